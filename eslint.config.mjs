@@ -1,0 +1,55 @@
+import js from '@eslint/js';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+// What each folder of src/ may import, besides itself and base/. Imports only run downwards.
+const belowPlan = ['io', 'closure', 'records', 'config'];
+const layers = {
+  submit: ['engine', 'closure', 'config'],
+  api: ['ui', 'engine', 'task', 'plan', ...belowPlan],
+  ui: ['engine', 'config'],
+  engine: ['task', 'plan', ...belowPlan],
+  task: ['plan', ...belowPlan],
+  plan: belowPlan,
+  io: ['records', 'config'],
+  closure: ['records'],
+  records: ['config'],
+  config: [],
+  base: [],
+};
+
+function layerRule(files, prefix, allowed) {
+  const banned = [...Object.keys(layers), 'repl'].filter((layer) => !allowed.includes(layer));
+  const message = `This folder may import only ${allowed.join(', ')}: see docs/architecture.md.`;
+  const path = `/^${prefix}(${banned.join('|')})(\\u002F|$)/`;
+  const selectors = [
+    `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)[source.value=${path}]`,
+    `CallExpression[callee.name='require'][arguments.0.value=${path}]`,
+  ];
+  const restrictions = selectors.map((selector) => ({ selector, message }));
+  return { files, rules: { 'no-restricted-syntax': ['error', ...restrictions] } };
+}
+
+const up = '(\\.\\.\\u002F)+';
+
+export default tseslint.config(
+  { ignores: ['dist/', 'test/fixtures/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      // Heavy modules load with require() at their first use, which keeps start-up short.
+      '@typescript-eslint/no-require-imports': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+    },
+  },
+  {
+    files: ['src/**/*.{ts,tsx}', 'repl/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+  },
+  Object.entries(layers).map(([layer, allowed]) =>
+    layerRule([`src/${layer}/**`], up, [layer, ...allowed, 'base']),
+  ),
+  layerRule(['repl/**'], `${up}src\\u002F`, ['repl', 'submit', 'base']),
+);

@@ -1,0 +1,25 @@
+/**
+ * Every error that spark-ts raises. `code` is stable across releases; the message is not.
+ *
+ * @example
+ * try {
+ *   sc.emptyRDD().first();
+ * } catch (error) {
+ *   (error as SparkError).code; // => 'EMPTY_COLLECTION'
+ * }
+ */
+export class SparkError extends Error {
+  override name = 'SparkError';
+
+  constructor(
+    readonly code: string,
+    message: string,
+    options?: { cause?: unknown },
+  ) {
+    super(message, options);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

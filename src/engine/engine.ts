@@ -1,0 +1,74 @@
+import type { Action } from '../plan/actions';
+import type { NodeDefinition, NodeId } from '../plan/nodes';
+import type { Storage } from '../plan/storage';
+import type { SharedVariable } from '../task/environment';
+import type { AccumulatorUpdate, Notice, ThrownError } from '../task/task';
+
+/**
+ * Runs plans. An engine lives on its own thread, so that it works on while the driver is blocked
+ * or busy; all that crosses this interface is plain data. Calls take effect in the order made.
+ */
+export interface Engine {
+  /** Resolves once jobs can be submitted. */
+  ready(): Promise<{ readonly applicationId: string; readonly defaultParallelism: number }>;
+
+  /** Parents come before children. Defining an id again, as a checkpoint does, replaces it. */
+  define(definitions: readonly NodeDefinition[]): void;
+  /** Without `storage`, frees the node's blocks. It may come before the node is defined. */
+  persist(node: NodeId, storage: Storage | undefined): void;
+  rename(node: NodeId, name: string): void;
+  share(variable: SharedVariable): void;
+  /** Drops the executors' copies of a broadcast; they fetch it again when they need it. */
+  evictShared(id: number): void;
+  /** Nothing refers to these any more: frees their shuffle files, blocks and values. */
+  release(nodes: readonly NodeId[], sharedVariables: readonly number[]): void;
+  /** Makes a local file or folder available to tasks. Resolves to the driver's folder of them. */
+  addFiles(paths: readonly string[]): Promise<string>;
+
+  /** Never rejects for a job that failed: that is an outcome. */
+  runJob(job: Job): Promise<JobOutcome>;
+  cancelJob(jobId: number, reason: string): void;
+
+  /** An operation on Hadoop's file systems or input formats. Only Apache Spark has them. */
+  hadoop(operation: string, args: unknown): Promise<unknown>;
+
+  /** Cancels what runs. When it resolves, no process or temporary file is left. */
+  stop(): Promise<void>;
+}
+
+export interface Job {
+  readonly id: number;
+  readonly node: NodeId;
+  readonly partitions: readonly number[];
+  readonly action: Action;
+  /** Such as `count at app.ts:12`. */
+  readonly callSite: string;
+  readonly group?: string;
+  readonly description?: string;
+}
+
+export type JobOutcome = {
+  /** Of the tasks that succeeded: each partition of each stage once, however often it ran. */
+  readonly accumulators: readonly AccumulatorUpdate[];
+  readonly notices: readonly Notice[];
+} & (
+  | {
+      readonly ok: true;
+      /** The encoded batches of each partition, in the order of `Job.partitions`. */
+      readonly results: readonly (readonly Uint8Array[])[];
+    }
+  | { readonly ok: false; readonly failure: JobFailure }
+);
+
+export interface JobFailure {
+  /** `TASK_FAILED` if `task` is set; else such as `JOB_CANCELLED` or `EXECUTOR_OUT_OF_MEMORY`. */
+  readonly code: string;
+  readonly message: string;
+  readonly task?: {
+    readonly error: ThrownError;
+    readonly stageId: number;
+    readonly partition: number;
+    readonly attempts: number;
+    readonly inputFile?: string;
+  };
+}

@@ -1,0 +1,22 @@
+// The root of the one bundle that every process and thread loads. Sharing a bundle gives the
+// library's classes one identity in a process; each part initialises only when it is asked for.
+
+export function library(): typeof import('./index') {
+  return require('./index');
+}
+
+export function submit(argv: string[]): Promise<void> {
+  return (require('./submit/main') as typeof import('./submit/main')).main(argv);
+}
+
+export function shell(argv: string[]): Promise<void> {
+  return (require('../repl/main') as typeof import('../repl/main')).main(argv);
+}
+
+export function engineThread(): void {
+  (require('./api/engine-thread') as typeof import('./api/engine-thread')).main();
+}
+
+export function executor(): void {
+  (require('./engine/local/executor/main') as typeof import('./engine/local/executor/main')).main();
+}

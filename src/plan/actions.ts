@@ -1,0 +1,23 @@
+import type { Closure } from '../closure/closure';
+import type { HadoopSpec, OutputJob } from '../io';
+
+/** What a job's last stage does with each partition. Its result is a stream of encoded batches. */
+export type Action =
+  | { readonly kind: 'collect' | 'count' | 'sum' | 'stats' }
+  | { readonly kind: 'take'; readonly limit: number }
+  | { readonly kind: 'reduce' | 'foreach' | 'foreachPartition' | 'runJob'; readonly fn: Closure }
+  | { readonly kind: 'fold'; readonly zero: Closure; readonly fn: Closure }
+  | {
+      readonly kind: 'takeOrdered';
+      readonly limit: number;
+      readonly ascending: boolean;
+      readonly compare?: Closure;
+    }
+  | { readonly kind: 'countKeys' }
+  | { readonly kind: 'histogram'; readonly edges: readonly number[] }
+  | { readonly kind: 'distinctSketch'; readonly precision: number }
+  /** A uniform sample of the keys, and their count, from which range bounds are chosen. */
+  | { readonly kind: 'sampleKeys'; readonly size: number; readonly seed: number }
+  | { readonly kind: 'save'; readonly output: OutputJob }
+  /** Written by the engine itself, through a Hadoop output format. */
+  | { readonly kind: 'saveHadoop'; readonly spec: HadoopSpec };
