@@ -20,3 +20,11 @@ export function engineThread(): void {
 export function executor(): void {
   (require('./engine/local/executor/main') as typeof import('./engine/local/executor/main')).main();
 }
+
+export function ioThread(): void {
+  (require('./io/thread/main') as typeof import('./io/thread/main')).main();
+}
+
+export function shellTypes(): void {
+  (require('../repl/types/main') as typeof import('../repl/types/main')).main();
+}

@@ -2,12 +2,17 @@
 export type Setting = { readonly description: string } & (
   | { readonly type: 'string'; readonly default?: string; readonly choices?: readonly string[] }
   | { readonly type: 'boolean'; readonly default?: string }
-  | { readonly type: 'integer'; readonly default?: string; readonly min?: number }
+  | {
+      readonly type: 'integer';
+      readonly default?: string;
+      readonly min?: number;
+      readonly max?: number;
+    }
   | { readonly type: 'fraction'; readonly default?: string }
   /** Read as bytes. `unit` is what a bare number counts, which in Spark differs by setting. */
   | { readonly type: 'size'; readonly default?: string; readonly unit: 'b' | 'k' | 'm' }
-  /** Read as milliseconds. */
-  | { readonly type: 'duration'; readonly default?: string }
+  /** Read as milliseconds, which a bare number counts unless `unit` says otherwise. */
+  | { readonly type: 'duration'; readonly default?: string; readonly unit?: 'ms' | 's' }
 );
 
 export type SettingGroup = Readonly<Record<string, Setting>>;

@@ -1,0 +1,112 @@
+const { existsSync, readFileSync, readdirSync } = require('node:fs');
+const { isBuiltin } = require('node:module');
+const { join } = require('node:path');
+const esbuild = require('esbuild');
+const { root, writeOutput } = require('./files');
+
+// Every run needs these, and one file loads much faster than their many.
+const INLINED = new Set([
+  '@jridgewell/trace-mapping',
+  'acorn',
+  'acorn-walk',
+  'chalk',
+  'cli-table3',
+  'commander',
+  'eslint-scope',
+  'msgpackr',
+]);
+const NATIVE = new Set(['msgpackr-extract']);
+const PACKAGE_FOLDER = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//;
+
+const inlineChosenPackages = {
+  name: 'inline-chosen-packages',
+  setup(build) {
+    build.onResolve({ filter: /^[^./]/ }, ({ path, importer, kind }) => {
+      if (kind === 'entry-point' || path.startsWith('#') || isBuiltin(path)) return undefined;
+      const [name] = /^(@[^/]+\/)?[^/]+/.exec(path);
+      const fromPackage = importer.slice(root.length).includes('node_modules');
+      const inline = fromPackage ? !NATIVE.has(name) : INLINED.has(name) || name === 'spark-ts';
+      return inline ? undefined : { path, external: true };
+    });
+    // UNWRITTEN-BEGIN
+    build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
+      if (kind !== 'require-call' || resolveDir.includes('node_modules')) return undefined;
+      const found = ['', '.ts'].some((end) => existsSync(join(resolveDir, path + end)));
+      return found ? undefined : { path: `./unwritten/${path}`, external: true };
+    });
+    // UNWRITTEN-END
+  },
+};
+
+// esbuild renames a class that collides or names itself. Its keepNames would mend that too, but
+// at the price of a call wherever a function is made, on hot paths as well.
+const keepClassNames = {
+  name: 'keep-class-names',
+  setup(build) {
+    build.onLoad({ filter: /\.ts$/ }, ({ path }) => {
+      const source = readFileSync(path, 'utf8');
+      const namings = [...source.matchAll(/^(?:export )?(?:abstract )?class (\w+)/gm)].map(
+        ([, name]) =>
+          `if (${name}.name !== '${name}') Object.defineProperty(${name}, 'name', { value: '${name}' });`,
+      );
+      return { contents: [source, ...namings].join('\n'), loader: 'ts' };
+    });
+  },
+};
+
+const common = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  write: false,
+  metafile: true,
+  logLevel: 'error',
+};
+
+/** The licences of the packages whose files are among `inputs`. */
+function licenceNotices(inputs) {
+  const folders = new Set(inputs.flatMap((input) => PACKAGE_FOLDER.exec(input)?.[1] ?? []));
+  const notices = [...folders].sort().map((folder) => {
+    const read = (file) => readFileSync(join(root, folder, file), 'utf8');
+    const { name, version, license } = JSON.parse(read('package.json'));
+    const file = readdirSync(join(root, folder)).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name} ${version} (${license ?? 'see below'})\n\n${file ? read(file).trim() : ''}\n`;
+  });
+  return notices.join(`\n${'-'.repeat(80)}\n\n`);
+}
+
+/** Bundles src/ and repl/ into dist/runtime.js. */
+async function buildRuntime() {
+  const { outputFiles, metafile } = await esbuild.build({
+    ...common,
+    entryPoints: ['src/main.ts'],
+    format: 'cjs',
+    banner: { js: '// Holds other packages: their licences are in THIRD-PARTY-NOTICES.txt.' },
+    plugins: [inlineChosenPackages, keepClassNames],
+  });
+  writeOutput('runtime.js', outputFiles[0].text);
+  writeOutput('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
+}
+
+/** The values that a source file exports. */
+async function exportsOf(file) {
+  if (!existsSync(join(root, file))) return []; // UNWRITTEN
+  const lazyPartsOutside = {
+    name: 'lazy-parts-outside',
+    setup: (build) =>
+      build.onResolve({ filter: /./ }, ({ path, kind }) =>
+        kind === 'require-call' ? { path, external: true } : undefined,
+      ),
+  };
+  const { metafile } = await esbuild.build({
+    ...common,
+    entryPoints: [file],
+    format: 'esm',
+    packages: 'external',
+    plugins: [lazyPartsOutside],
+  });
+  return Object.values(metafile.outputs)[0].exports;
+}
+
+module.exports = { buildRuntime, exportsOf };

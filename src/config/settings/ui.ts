@@ -1,0 +1,3 @@
+import type { SettingGroup } from '../setting';
+
+export const uiSettings = {} as const satisfies SettingGroup;
