@@ -1,8 +1,14 @@
-const { readFileSync, readdirSync, statSync } = require('node:fs');
+const { existsSync, readFileSync, readdirSync, statSync } = require('node:fs');
 const { join } = require('node:path');
 const { root, writeOutput } = require('./files');
 
 const STAMP = 'stamp.json';
+const MANIFESTS = ['package.json', 'package-lock.json', 'tsconfig.json'];
+
+/** npm runs the build before it has finished with node_modules, so only their presence counts. */
+function describeInstall() {
+  return ['esbuild', 'vitest'].map((name) => existsSync(`${root}/node_modules/${name}`)).join();
+}
 
 function describeFile(path) {
   const stats = statSync(`${root}/${path}`, { throwIfNoEntry: false });
@@ -21,11 +27,9 @@ function describeFolder(path) {
 
 /** Changes whenever an input of the build does. Every launch in a clone asks, so it reads none. */
 function describeSources() {
-  const files = ['package.json', 'package-lock.json', 'tsconfig.json'].map(describeFile);
-  const folders = ['src', 'repl', 'scripts'].filter((name) =>
-    require('node:fs').existsSync(join(root, name)),
-  ); // UNWRITTEN
-  return [...files, ...folders.map(describeFolder)].join('');
+  const files = MANIFESTS.map(describeFile);
+  const folders = ['src', 'repl', 'scripts'].filter((name) => existsSync(join(root, name))); // UNWRITTEN
+  return [...files, ...folders.map(describeFolder), describeInstall()].join('');
 }
 
 /** What the last build was made from, and whether it wrote declarations. */
