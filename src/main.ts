@@ -28,3 +28,7 @@ export function ioThread(): void {
 export function shellTypes(): void {
   (require('../repl/types/main') as typeof import('../repl/types/main')).main();
 }
+
+export function shellWatchdog(): void {
+  (require('../repl/watchdog-thread') as typeof import('../repl/watchdog-thread')).main();
+}
