@@ -5,15 +5,15 @@ import type { HadoopSpec, OutputJob } from '../io';
 export type Action =
   | { readonly kind: 'collect' | 'count' | 'sum' | 'stats' }
   | { readonly kind: 'take'; readonly limit: number }
-  | { readonly kind: 'reduce' | 'foreach' | 'foreachPartition' | 'runJob'; readonly fn: Closure }
-  | { readonly kind: 'fold'; readonly zero: Closure; readonly fn: Closure }
+  | { readonly kind: 'foreach' | 'foreachPartition' | 'runJob'; readonly fn: Closure }
+  /** Without `zero` it starts from the first record, and an empty partition has no result. */
+  | { readonly kind: 'fold'; readonly fn: Closure; readonly zero?: Closure }
   | {
       readonly kind: 'takeOrdered';
       readonly limit: number;
       readonly ascending: boolean;
       readonly compare?: Closure;
     }
-  | { readonly kind: 'countKeys' }
   | { readonly kind: 'histogram'; readonly edges: readonly number[] }
   | { readonly kind: 'distinctSketch'; readonly precision: number }
   /** A uniform sample of the keys, and their count, from which range bounds are chosen. */

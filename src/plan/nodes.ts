@@ -20,7 +20,12 @@ export interface NodeHeader {
 
 export type NodeBody =
   | { readonly kind: 'collection' }
-  | { readonly kind: 'range'; readonly start: number; readonly step: number; readonly count: number }
+  | {
+      readonly kind: 'range';
+      readonly start: number;
+      readonly step: number;
+      readonly count: number;
+    }
   | { readonly kind: 'source'; readonly source: Source }
   /** Read by the engine itself, through a Hadoop input format. */
   | { readonly kind: 'hadoop'; readonly spec: HadoopSpec }
@@ -61,7 +66,8 @@ export interface NodeDefinition {
   readonly inputs?: readonly PartitionInput[];
 }
 
-export type CogroupMode = 'cogroup' | 'inner' | 'left' | 'right' | 'full' | 'subtract' | 'intersect';
+export type CogroupMode =
+  'cogroup' | 'inner' | 'left' | 'right' | 'full' | 'subtract' | 'intersect';
 
 export type Partitioning =
   | { readonly kind: 'hash' }
@@ -78,7 +84,7 @@ export interface Ordering {
 
 export type Aggregation =
   | { readonly kind: 'group' }
-  | { readonly kind: 'distinct' }
+  | { readonly kind: 'distinct' | 'count' }
   | { readonly kind: 'reduce'; readonly fn: Closure }
   /** `fns` is `[create, mergeValue, mergeCombiners]`. */
   | { readonly kind: 'combine'; readonly fns: Closure }
@@ -93,7 +99,8 @@ export type RecordStep =
       readonly op: 'map' | 'filter' | 'flatMap' | 'keyBy' | 'mapValues' | 'flatMapValues';
       readonly fn: Closure;
     }
-  | { readonly op: 'keys' | 'values' | 'asKeys' }
+  | { readonly op: 'identity' | 'keys' | 'values' | 'asKeys' }
+  | { readonly op: 'keyByPartition'; readonly modulus: number }
   | { readonly op: 'zipWithIndex'; readonly starts: readonly number[] }
   | { readonly op: 'zipWithUniqueId' }
   | { readonly op: 'sample'; readonly sampling: Sampling; readonly seed: number }
@@ -118,10 +125,8 @@ export type PartitionStep =
     }
   /** Aggregates without a shuffle, where the parent is already partitioned as asked. */
   | { readonly op: 'aggregate'; readonly aggregation: Aggregation }
-  /** Runs an action on each partition and keeps its result, keyed for a tree's next level. */
-  | { readonly op: 'partial'; readonly action: import('./actions').Action; readonly fanIn: number }
-  /** Replaces each key of a tree's level by its key in the next. */
-  | { readonly op: 'rekey'; readonly fanIn: number };
+  /** Folds each partition to one record; without `zero`, an empty partition gives none. */
+  | { readonly op: 'foldPartition'; readonly fn: Closure; readonly zero?: Closure };
 
 /** The closures that a node holds. */
 export function closuresOf(node: PlanNode): Closure[] {

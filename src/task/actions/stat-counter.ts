@@ -1,0 +1,68 @@
+/**
+ * Count, mean and spread of some numbers, kept in one pass without losing precision.
+ *
+ * @example
+ * const { count, mean, max } = sc.parallelize([1, 2, 6]).stats();
+ * [count, mean, max]; // => [3, 3, 6]
+ */
+export class StatCounter {
+  count = 0;
+  mean = 0;
+  min = Infinity;
+  max = -Infinity;
+  /** The sum of squared distances from the mean. */
+  private spread = 0;
+
+  /** @internal */
+  constructor() {}
+
+  get sum(): number {
+    return this.count * this.mean;
+  }
+
+  /** The variance of the whole population. */
+  get variance(): number {
+    return this.spread / this.count;
+  }
+
+  get sampleVariance(): number {
+    return this.count > 1 ? this.spread / (this.count - 1) : NaN;
+  }
+
+  get stdev(): number {
+    return Math.sqrt(this.variance);
+  }
+
+  get sampleStdev(): number {
+    return Math.sqrt(this.sampleVariance);
+  }
+
+  /** @internal */
+  add(value: number): void {
+    const delta = value - this.mean;
+    this.mean += delta / ++this.count;
+    this.spread += delta * (value - this.mean);
+    this.min = Math.min(this.min, value);
+    this.max = Math.max(this.max, value);
+  }
+
+  /** @internal */
+  merge(other: StatCounter): void {
+    if (other.count === 0) return;
+    if (this.count === 0) return void Object.assign(this, other);
+    const count = this.count + other.count;
+    const delta = other.mean - this.mean;
+    this.mean = (this.mean * this.count + other.mean * other.count) / count;
+    this.spread += other.spread + (delta * delta * this.count * other.count) / count;
+    this.count = count;
+    this.min = Math.min(this.min, other.min);
+    this.max = Math.max(this.max, other.max);
+  }
+
+  toString(): string {
+    const [mean, stdev, max, min] = [this.mean, this.stdev, this.max, this.min].map((n) =>
+      n.toFixed(6),
+    );
+    return `(count: ${this.count}, mean: ${mean}, stdev: ${stdev}, max: ${max}, min: ${min})`;
+  }
+}

@@ -1,0 +1,84 @@
+import { reviver } from '../../closure';
+import type { Aggregation } from '../../plan/nodes';
+import { ExternalCombiner, ExternalGrouper } from '../../records';
+import type { PairBatch } from '../../records/batch';
+import type { Flow } from '../flow';
+import { CombineSink, type Reducer } from '../fusion/sinks';
+import { eachBatch, streamOf, type Stream, type Work } from '../stream';
+import type { TaskScope } from '../task-scope';
+
+type Combining = Exclude<Aggregation, { kind: 'group' }>;
+
+interface Combiner {
+  readonly create: (value: unknown) => unknown;
+  readonly mergeValue: Reducer;
+  readonly mergeCombiners: Reducer;
+  readonly codeKey: string;
+}
+
+/** One pair for each key. After a map-side combine the input holds `combiners`, not `values`. */
+export function* aggregate(
+  scope: TaskScope,
+  aggregation: Aggregation,
+  input: Flow,
+  holds: 'values' | 'combiners',
+): Stream {
+  if (aggregation.kind === 'group') {
+    const grouper = new ExternalGrouper(scope, 1);
+    yield* eachBatch<PairBatch>(input.pairs(), (batch) => grouper.add(0, batch));
+    return yield* streamOf(grouper.finish());
+  }
+  const { create, mergeValue, mergeCombiners, codeKey } = combinerFor(scope, aggregation);
+  const table = new ExternalCombiner(scope, mergeCombiners);
+  const spill = (): void => table.spill();
+  yield* input.into(
+    holds === 'values'
+      ? new CombineSink(table, create, mergeValue, codeKey, spill)
+      : new CombineSink(table, itself, mergeCombiners, `${codeKey} combiners`, spill),
+  );
+  yield* streamOf(table.finish());
+}
+
+/** Combines what fits in memory and hands it on; the reduce side merges what was handed on apart. */
+export function* combineMapSide(
+  scope: TaskScope,
+  aggregation: Combining,
+  input: Flow,
+  emit: (combined: PairBatch) => void,
+): Work {
+  const { create, mergeValue, mergeCombiners, codeKey } = combinerFor(scope, aggregation);
+  const table = new ExternalCombiner(scope, mergeCombiners);
+  const drain = (): void => emit(table.drain());
+  yield* input.into(new CombineSink(table, create, mergeValue, codeKey, drain));
+  drain();
+}
+
+const itself = (value: unknown): unknown => value;
+const one = (): number => 1;
+const increment = (count: unknown): number => (count as number) + 1;
+const add = (a: unknown, b: unknown): number => (a as number) + (b as number);
+
+function combinerFor(scope: TaskScope, aggregation: Combining): Combiner {
+  switch (aggregation.kind) {
+    case 'distinct':
+      return { create: itself, mergeValue: itself, mergeCombiners: itself, codeKey: 'distinct' };
+    case 'count':
+      return { create: one, mergeValue: increment, mergeCombiners: add, codeKey: 'count' };
+    case 'reduce': {
+      const merge = scope.revive<Reducer>(aggregation.fn);
+      const { codeKey } = aggregation.fn;
+      return { create: itself, mergeValue: merge, mergeCombiners: merge, codeKey };
+    }
+    case 'combine': {
+      type Functions = [Combiner['create'], Reducer, Reducer];
+      const [create, mergeValue, mergeCombiners] = scope.revive<Functions>(aggregation.fns);
+      return { create, mergeValue, mergeCombiners, codeKey: aggregation.fns.codeKey };
+    }
+    case 'fold': {
+      const [mergeValue, mergeCombiners] = scope.revive<[Reducer, Reducer]>(aggregation.fns);
+      const freshZero = reviver(aggregation.zero);
+      const create = (value: unknown): unknown => mergeValue(freshZero(), value);
+      return { create, mergeValue, mergeCombiners, codeKey: `fold ${aggregation.fns.codeKey}` };
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import type { Closure } from '../../closure/closure';
+import { BatchBuffer } from '../../records';
+import { recordsOf, type Batch } from '../../records/batch';
+import { BatchSizer, slices } from '../batch-sizer';
+import type { Flow } from '../flow';
+import { notIterable } from '../misuse';
+import { iterateBatches, type RecordIterator } from '../record-iterator';
+import { announcePauses, eachBatch, isBatch, resolved, type Stream, type Work } from '../stream';
+import type { TaskScope } from '../task-scope';
+
+type PartitionFunction = (...args: unknown[]) => unknown;
+
+export function* mapPartitions(
+  scope: TaskScope,
+  fn: Closure,
+  input: Flow,
+  leadingArgs: unknown[],
+): Stream {
+  const records = yield* iteratorOver(scope, input);
+  const result = scope.revive<PartitionFunction>(fn)(...leadingArgs, records);
+  yield* streamResult(scope, result, 'mapPartitions');
+}
+
+export function* zipPartitions(scope: TaskScope, fn: Closure, inputs: Flow[]): Stream {
+  const iterators: RecordIterator<unknown>[] = [];
+  for (const input of inputs) iterators.push(yield* iteratorOver(scope, input));
+  yield* streamResult(scope, scope.revive<PartitionFunction>(fn)(...iterators), 'zipPartitions');
+}
+
+export function* glom(input: Flow): Stream {
+  const records: unknown[] = [];
+  yield* eachBatch(input.batches(), (batch) => {
+    for (const record of recordsOf(batch)) records.push(record);
+  });
+  yield [records];
+}
+
+/** A blocking iterator cannot wait, so input that may pause is buffered first. */
+export function* iteratorOver(scope: TaskScope, input: Flow): Work<RecordIterator<unknown>> {
+  const stream = input.batches();
+  const pull = (): ReturnType<Stream['next']>['value'] => stream.next().value;
+  let first = pull();
+  let nextBatch = (): Batch | undefined => {
+    const batch = first ?? pull();
+    first = undefined;
+    if (batch && !isBatch(batch)) throw new TypeError('A stream paused without announcing it.');
+    return batch ?? undefined;
+  };
+  if (first && !isBatch(first)) {
+    yield first;
+    const buffer = new BatchBuffer(scope);
+    yield* eachBatch(stream, (batch) => buffer.add(batch));
+    const reader = buffer.read();
+    nextBatch = () => reader.next() ?? void buffer.dispose();
+  }
+  let ended = false;
+  return iterateBatches(() => {
+    try {
+      const batch = ended ? undefined : nextBatch();
+      ended = !batch;
+      return batch && recordsOf(batch);
+    } catch (error) {
+      scope.fail(error);
+      throw error;
+    }
+  });
+}
+
+/** Streams what a partition function returned: an iterable, an async one, or a promise of either. */
+export function* streamResult(scope: TaskScope, returned: unknown, operator: string): Stream {
+  const result = yield* resolved(returned);
+  if (Array.isArray(result)) return yield* slices(result);
+  const source = Object(result) as Partial<Iterable<unknown> & AsyncIterable<unknown>>;
+  const iterator = source[Symbol.iterator]?.() ?? source[Symbol.asyncIterator]?.();
+  if (!iterator) notIterable(result, operator);
+
+  // Runs a generator's `finally` blocks if the reader stops early. After a failure an async one
+  // may never answer, so it is then not awaited.
+  let open: typeof iterator | undefined = iterator;
+  scope.onClose(() => {
+    const closing = open?.return?.();
+    if (!scope.failure) return closing;
+    if (closing instanceof Promise) closing.catch(() => {});
+  });
+  const sizer = new BatchSizer();
+  const blocking = Symbol.iterator in source;
+  if (!blocking) yield announcePauses();
+  while (open) {
+    const { limit } = sizer;
+    const batch: unknown[] = blocking
+      ? pullRecords(iterator as Iterator<unknown>, limit)
+      : yield* resolved(pullRecordsAsync(iterator as AsyncIterator<unknown>, limit));
+    if (batch.length < limit) open = undefined;
+    if (batch.length === 0) return;
+    sizer.after(batch);
+    scope.heartbeat();
+    yield batch;
+  }
+}
+
+function pullRecords(iterator: Iterator<unknown>, limit: number): unknown[] {
+  const records: unknown[] = [];
+  while (records.length < limit) {
+    const step = iterator.next();
+    if (step.done) break;
+    records.push(step.value);
+  }
+  return records;
+}
+
+async function pullRecordsAsync(
+  iterator: AsyncIterator<unknown>,
+  limit: number,
+): Promise<unknown[]> {
+  const records: unknown[] = [];
+  while (records.length < limit) {
+    const step = await iterator.next();
+    if (step.done) break;
+    records.push(step.value);
+  }
+  return records;
+}

@@ -1,0 +1,38 @@
+import type { NodeOf, Ordering } from '../../plan/nodes';
+import type { Compare } from '../../plan/partitioning';
+import { decodeBatch, ExternalSorter } from '../../records';
+import type { PairBatch } from '../../records/batch';
+import { Flow } from '../flow';
+import { eachBatch, streamOf, type Stream } from '../stream';
+import type { TaskScope } from '../task-scope';
+import { aggregate } from './aggregate';
+
+export function readShuffle(scope: TaskScope, node: NodeOf<'shuffle'>, partition: number): Stream {
+  const blocks = decodeBlocks(scope, node.id, partition);
+  if (node.aggregation) return aggregate(scope, node.aggregation, new Flow(blocks), 'combiners');
+  if (node.ordering) return sort(scope, node.ordering, new Flow(blocks));
+  return blocks;
+}
+
+function* decodeBlocks(scope: TaskScope, shuffle: number, partition: number): Stream {
+  const { metrics } = scope;
+  let resumed = performance.now();
+  for (const bytes of scope.env.readShuffle(shuffle, partition)) {
+    const batch = decodeBatch(bytes, scope.classes);
+    metrics.shuffleReadRecords += batch.length;
+    metrics.shuffleReadBytes += bytes.length;
+    metrics.shuffleReadMs += performance.now() - resumed;
+    scope.heartbeat();
+    yield batch;
+    resumed = performance.now();
+  }
+}
+
+function* sort(scope: TaskScope, { ascending, compare }: Ordering, input: Flow): Stream {
+  const sorter = new ExternalSorter(scope, {
+    ascending,
+    compare: compare && scope.revive<Compare>(compare),
+  });
+  yield* eachBatch<PairBatch>(input.pairs(), (batch) => sorter.add(batch));
+  yield* streamOf(sorter.finish());
+}

@@ -1,0 +1,94 @@
+import { SparkError } from '../base/errors';
+import type { Settings } from '../config';
+import { runAction } from './actions/run-action';
+import type { Flow } from './flow';
+import type { TaskEnvironment } from './environment';
+import { openPartition } from './open-partition';
+import { writeShuffle } from './operators/shuffle-write';
+import { SharedVariables } from './shared-variables';
+import { drive, isThenable, resolved, type Guard, type Work } from './stream';
+import type { AccumulatorUpdate, Task, TaskOutcome } from './task';
+import { setFilesDir, setTaskContext } from './task-context';
+import { TaskScope } from './task-scope';
+import { describeThrown } from './thrown-error';
+
+/** Runs an executor's tasks, one at a time, for either engine. */
+export class TaskRunner {
+  private readonly shared = new SharedVariables();
+  private abandon: ((reason: unknown) => void) | undefined;
+
+  constructor(private readonly settings: Settings) {}
+
+  /** Never rejects. Each synchronous stretch of the task runs inside `guard`. */
+  async run(
+    task: Task,
+    env: TaskEnvironment,
+    guard: Guard = (work) => work(),
+  ): Promise<TaskOutcome> {
+    const scope = new TaskScope(task, env, this.settings);
+    setTaskContext(scope.context);
+    setFilesDir(() => env.filesDir);
+    this.shared.beginTask(env);
+
+    const wait = (promise: Promise<unknown>): Promise<unknown> =>
+      new Promise((resolve, reject) => {
+        this.abandon = reject;
+        promise.then(resolve, reject);
+      });
+    let accumulators: AccumulatorUpdate[] = [];
+    const shared = this.shared;
+    function* whole(): Work {
+      yield* compute(scope);
+      yield* cleanUp(scope);
+      if (!scope.failure) accumulators = shared.takeUpdates();
+    }
+    // After a failure, what is left of the cleanup still runs.
+    for (let work: Work | undefined = whole(); work;) {
+      try {
+        await drive(work, guard, wait);
+        work = undefined;
+      } catch (error) {
+        scope.fail(error);
+        work = cleanUp(scope);
+      }
+    }
+    scope.releaseMemory();
+    this.abandon = undefined;
+    setTaskContext(undefined);
+
+    const { metrics, failure } = scope;
+    if (!failure) return { ok: true, metrics, accumulators, notices: [...scope.notices.values()] };
+    this.shared.discardUpdates();
+    return { ok: false, metrics, error: describeThrown(failure.error) };
+  }
+
+  /** Ends a task that is awaiting something. */
+  cancel(): void {
+    this.abandon?.(new SparkError('JOB_CANCELLED', 'The task was cancelled.'));
+  }
+
+  forgetShared(ids: readonly number[]): void {
+    this.shared.forget(ids);
+  }
+}
+
+function* compute(scope: TaskScope): Work {
+  const { goal, partition } = scope.task;
+  const open = (node: number): Flow => openPartition(scope, { node, partition });
+  if (goal.kind === 'shuffle') {
+    const shuffle = scope.env.node(goal.shuffle);
+    if (shuffle.kind !== 'shuffle') throw new TypeError(`Node ${shuffle.id} is not a shuffle.`);
+    yield* writeShuffle(scope, shuffle, open(shuffle.parents[0]));
+  } else {
+    yield* runAction(scope, goal.action, open(goal.node));
+  }
+  if (scope.failure) return;
+  for (let work = scope.remainingWork.shift(); work; work = scope.remainingWork.shift()) yield work;
+}
+
+function* cleanUp(scope: TaskScope): Work {
+  for (let cleanup = scope.takeCleanup(); cleanup; cleanup = scope.takeCleanup()) {
+    const result = cleanup();
+    if (isThenable(result)) yield* resolved(result);
+  }
+}

@@ -1,0 +1,165 @@
+import { inspect } from 'node:util';
+import { SparkError } from '../base/errors';
+import { capture, classes, revive, setSharedResolver } from '../closure';
+import { TRAVEL, type Closure } from '../closure/closure';
+import { decodeBatch, encodeBatch } from '../records';
+import { recordsOf } from '../records/batch';
+import { Broadcast, destroyedError } from './broadcast';
+import type { SharedVariable, TaskEnvironment } from './environment';
+import type { AccumulatorUpdate } from './task';
+
+/** Marks the library's own accumulators, whose method of this name gives their state as a record. */
+export const PLAIN_STATE = Symbol('spark-ts.plainState');
+
+interface TaskAccumulator {
+  isZero(): boolean;
+  reset(): void;
+  readonly value: unknown;
+  [PLAIN_STATE]?(): { readonly state: unknown; readonly value: unknown };
+}
+
+interface LiveAccumulator {
+  readonly name: string | undefined;
+  readonly instance: TaskAccumulator;
+  readonly handle: object;
+}
+
+/**
+ * An executor's broadcasts and accumulators. Each has one object for the life of the process,
+ * because classes that capture them outlive a task; accumulators are emptied as each task ends.
+ */
+export class SharedVariables {
+  private env!: TaskEnvironment;
+  private readonly broadcasts = new Map<number, ExecutorBroadcast>();
+  private readonly accumulators = new Map<number, LiveAccumulator>();
+
+  beginTask(env: TaskEnvironment): void {
+    this.env = env;
+    setSharedResolver((id) => this.resolve(id));
+  }
+
+  takeUpdates(): AccumulatorUpdate[] {
+    const updates: AccumulatorUpdate[] = [];
+    for (const [id, { name, instance }] of this.accumulators) {
+      if (instance.isZero()) continue;
+      const plain = instance[PLAIN_STATE]?.();
+      const state = encodeState(plain ? plain.state : instance, name);
+      const shown =
+        name === undefined ? undefined : { name, text: shortText((plain ?? instance).value) };
+      updates.push({ id, state, shown });
+      instance.reset();
+    }
+    return updates;
+  }
+
+  /** A failed task's callbacks may still fire, so later tasks get new accumulators. */
+  discardUpdates(): void {
+    this.accumulators.clear();
+  }
+
+  forget(ids: readonly number[]): void {
+    for (const id of ids) {
+      this.broadcasts.get(id)?.drop();
+      this.broadcasts.delete(id);
+      this.accumulators.delete(id);
+    }
+  }
+
+  private resolve(id: number): object {
+    const known = this.broadcasts.get(id) ?? this.accumulators.get(id)?.handle;
+    if (known) return known;
+    const variable = this.fetch(id);
+    if (variable.kind === 'broadcast') {
+      const broadcast = new ExecutorBroadcast(id, variable.value, () => this.fetch(id).value);
+      this.broadcasts.set(id, broadcast);
+      return broadcast;
+    }
+    const instance = revive(variable.value) as TaskAccumulator;
+    const handle = PLAIN_STATE in instance ? withId(instance, id) : writeOnly(instance, id);
+    this.accumulators.set(id, { name: variable.name, instance, handle });
+    return handle;
+  }
+
+  private fetch(id: number): SharedVariable {
+    const variable = this.env.sharedVariable(id);
+    if (!variable) throw destroyedError(id);
+    return variable;
+  }
+}
+
+class ExecutorBroadcast extends Broadcast<unknown> {
+  #bytes: Closure | undefined;
+  #decoded: { readonly value: unknown } | undefined;
+  readonly #fetch: () => Closure;
+
+  constructor(id: number, bytes: Closure, fetch: () => Closure) {
+    super(id);
+    this.#bytes = bytes;
+    this.#fetch = fetch;
+  }
+
+  get value(): unknown {
+    if (!this.#decoded) {
+      this.#decoded = { value: revive(this.#bytes ?? this.#fetch()) };
+      this.#bytes = undefined;
+    }
+    return this.#decoded.value;
+  }
+
+  drop(): void {
+    this.#bytes = this.#decoded = undefined;
+  }
+
+  unpersist(): void {
+    throw driverOnly('unpersist a broadcast');
+  }
+
+  destroy(): void {
+    throw driverOnly('destroy a broadcast');
+  }
+}
+
+export function driverOnly(what: string): SparkError {
+  return new SparkError('DRIVER_ONLY', `Only the driver may ${what}; a task may not.`);
+}
+
+export function valueInTaskError(): SparkError {
+  return driverOnly("read an accumulator's value");
+}
+
+function withId(instance: object, sharedId: number): object {
+  return Object.defineProperty(instance, TRAVEL, { value: () => ({ sharedId }) });
+}
+
+/** Hides a user's accumulator's `value` from closures, but not from its own methods. */
+function writeOnly(instance: object, sharedId: number): object {
+  return new Proxy(instance, {
+    get(target, key) {
+      if (key === TRAVEL) return () => ({ sharedId });
+      if (key === 'value') throw valueInTaskError();
+      const member: unknown = Reflect.get(target, key);
+      return typeof member === 'function' && key !== 'constructor' ? member.bind(target) : member;
+    },
+  });
+}
+
+function encodeState(state: unknown, name: string | undefined): Uint8Array {
+  try {
+    return encodeBatch([state], classes);
+  } catch {
+    // No record may hold a function, but an accumulator may: it then travels as a closure does.
+    const site = { what: `the accumulator ${name ?? ''}`.trim(), where: 'the end of a task' };
+    return encodeBatch([undefined, capture(state, site).closure], classes);
+  }
+}
+
+/** On the driver: the state that a task's accumulator ended with. */
+export function decodeState(bytes: Uint8Array): unknown {
+  const records = recordsOf(decodeBatch(bytes, classes));
+  return records.length === 1 ? records[0] : revive(records[1] as Closure);
+}
+
+function shortText(value: unknown): string {
+  if (typeof value === 'number') return String(value);
+  return inspect(value, { depth: 1, maxArrayLength: 10, breakLength: Infinity }).slice(0, 200);
+}

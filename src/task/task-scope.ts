@@ -1,0 +1,114 @@
+import { classes, revive } from '../closure';
+import type { Closure } from '../closure/closure';
+import type { Settings } from '../config';
+import type { IoContext } from '../io';
+import type { Workspace } from '../records';
+import type { MemoryPool } from '../records/memory-pool';
+import type { TaskEnvironment } from './environment';
+import type { Work } from './stream';
+import type { Notice, Task, TaskMetrics } from './task';
+import { TaskContext } from './task-context';
+
+/** One running task: what its operators share, and what must be undone when it ends. */
+export class TaskScope implements Workspace {
+  readonly classes = classes;
+  readonly context: TaskContext;
+  readonly memory: MemoryPool;
+  readonly io: IoContext;
+  readonly notices = new Map<string, Notice>();
+  /** Runs once the action is done, if it succeeded. */
+  readonly remainingWork: Work[] = [];
+  readonly metrics: TaskMetrics = {
+    inputRecords: 0,
+    inputBytes: 0,
+    outputRecords: 0,
+    outputBytes: 0,
+    shuffleReadRecords: 0,
+    shuffleReadBytes: 0,
+    shuffleReadMs: 0,
+    shuffleWriteRecords: 0,
+    shuffleWriteBytes: 0,
+    shuffleWriteMs: 0,
+    spilledBytes: 0,
+    peakExecutionBytes: 0,
+  };
+  /** The first failure. It stands even if the user's code caught it and went on. */
+  failure: { readonly error: unknown } | undefined;
+
+  private readonly cleanups: (() => unknown)[] = [];
+  private heldBytes = 0;
+
+  constructor(
+    readonly task: Task,
+    readonly env: TaskEnvironment,
+    settings: Settings,
+  ) {
+    this.context = new TaskContext(task, (listener) => this.onClose(listener));
+    this.memory = this.meteredMemory(env.memory);
+    this.io = {
+      settings,
+      classes,
+      fileSystem: (url) => env.hadoop?.fileSystem(url),
+      notice: (key, message, count) => this.notice(key, message, count),
+      reading: (file) => void (this.metrics.inputFile = file),
+      read: (bytes) => void (this.metrics.inputBytes += bytes),
+      wrote: (bytes) => void (this.metrics.outputBytes += bytes),
+      onClose: (cleanup) => this.onClose(cleanup),
+    };
+  }
+
+  get scratchDir(): string {
+    return this.env.scratchDir;
+  }
+
+  revive<T>(closure: Closure): T {
+    return revive(closure) as T;
+  }
+
+  spilled(bytes: number): void {
+    this.metrics.spilledBytes += bytes;
+  }
+
+  heartbeat(): void {
+    this.env.heartbeat(this.metrics);
+  }
+
+  fail(error: unknown): void {
+    this.failure ??= { error };
+  }
+
+  onClose(cleanup: () => unknown): void {
+    this.cleanups.push(cleanup);
+  }
+
+  /** The next cleanup to run, last added first. */
+  takeCleanup(): (() => unknown) | undefined {
+    return this.cleanups.pop();
+  }
+
+  releaseMemory(): void {
+    this.memory.release(this.heldBytes);
+  }
+
+  private notice(key: string, message: string, count?: number): void {
+    const earlier = this.notices.get(key);
+    if (count !== undefined) count += earlier?.count ?? 0;
+    this.notices.set(key, { key, message: earlier?.message ?? message, count });
+  }
+
+  private meteredMemory(pool: MemoryPool): MemoryPool {
+    return {
+      capacity: pool.capacity,
+      acquire: (bytes) => {
+        if (!pool.acquire(bytes)) return false;
+        this.heldBytes += bytes;
+        this.metrics.peakExecutionBytes = Math.max(this.metrics.peakExecutionBytes, this.heldBytes);
+        return true;
+      },
+      release: (bytes) => {
+        this.heldBytes -= bytes;
+        pool.release(bytes);
+      },
+    };
+  }
+}
