@@ -1,4 +1,6 @@
+export { cachePath } from './cache-path';
 export { checkSetting } from './check';
+export { isJvmLibrary } from './jvm-libraries';
 export { launchSettings, mergeSettings, readDefaults, setLaunchSettings } from './launch';
 export { type Master, parseMaster, usesApache } from './master';
 export { type GivenSetting, readProperties } from './properties';
