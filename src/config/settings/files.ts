@@ -7,4 +7,39 @@ export const fileSettings = {
     default: '256m',
     description: 'The longest line or record that a reader accepts.',
   },
+  'spark.files.maxPartitionBytes': {
+    type: 'size',
+    unit: 'b',
+    default: '32m',
+    description: 'The largest split of a file, where the file system has no block size of its own.',
+  },
+  'spark.files.ignoreCorruptFiles': {
+    type: 'boolean',
+    default: 'false',
+    description: 'Keep what can be read of a damaged or cut-off file, and warn instead of failing.',
+  },
+  'spark.files.ignoreMissingFiles': {
+    type: 'boolean',
+    default: 'false',
+    description: 'Warn instead of failing when a file has gone since it was listed.',
+  },
+  'spark.files.csvLookBehind': {
+    type: 'size',
+    unit: 'b',
+    default: '8m',
+    description:
+      'How far a CSV split looks back for an open quote before it trusts rows that fit the header.',
+  },
+  'spark.files.timeout': {
+    type: 'duration',
+    default: '60s',
+    description:
+      'How long S3 or WebHDFS may stay silent, or a database take to accept a connection.',
+  },
+  'spark.files.maxAttempts': {
+    type: 'integer',
+    min: 1,
+    default: '5',
+    description: 'How often a request to S3 or WebHDFS is tried.',
+  },
 } as const satisfies SettingGroup;

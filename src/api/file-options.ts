@@ -1,0 +1,76 @@
+import { fileURLToPath } from 'node:url';
+import { SparkError } from '../base/errors';
+import { excerpt, kindOf } from '../io/errors';
+
+/** A test of an option's value, and the words for what passes it. */
+export type Rule = readonly [wanted: string, test: (value: unknown) => boolean];
+
+const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
+
+export const TEXT: Rule = ['a string that is not empty', isText];
+export const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const NAMES: Rule = [
+  'an array of different names',
+  (value) =>
+    Array.isArray(value) &&
+    value.every((name) => typeof name === 'string') &&
+    new Set(value).size === value.length,
+];
+export const CSV_DELIMITER: Rule = [
+  'a string without quotes or line ends',
+  (value) => isText(value) && !/["\r\n]/.test(value as string),
+];
+
+export function atLeast(least: number): Rule {
+  return [`a whole number from ${least} up`, (n) => Number.isSafeInteger(n) && Number(n) >= least];
+}
+
+export function oneOf(choices: readonly string[]): Rule {
+  const wanted = `one of ${choices.map((choice) => `'${choice}'`).join(', ')}`;
+  return [wanted, (value) => choices.includes(value as string)];
+}
+
+export function invalidArgument(method: string, problem: string): SparkError {
+  return new SparkError('INVALID_ARGUMENT', `${method}: ${problem}.`);
+}
+
+export function checkValue(method: string, name: string, value: unknown, rule: Rule): void {
+  if (rule[1](value)) return;
+  const given =
+    typeof value === 'string' ? excerpt(value) : typeof value === 'number' ? value : kindOf(value);
+  throw invalidArgument(method, `${name} must be ${rule[0]}, not ${given}`);
+}
+
+export const OBJECT: Rule = [
+  'an object',
+  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+];
+
+/** Refuses options that are unknown or break their rule. One that is undefined is unset. */
+export function checkOptions<Options extends object>(
+  method: string,
+  options: Options,
+  rules: { readonly [Name in keyof Options]-?: Rule },
+): void {
+  checkValue(method, 'the options', options, OBJECT);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name)) {
+      throw invalidArgument(
+        method,
+        `there is no option '${name}', only ${Object.keys(rules).join(', ')}`,
+      );
+    }
+    if (value !== undefined) checkValue(method, name, value, rules[name as keyof Options]);
+  }
+}
+
+/** A `URL` object is percent-encoded, which a path in a string is not. */
+export function pathText(method: string, path: string | URL): string {
+  if (path instanceof URL) {
+    return path.protocol === 'file:'
+      ? `file:${fileURLToPath(path)}`
+      : decodeURIComponent(path.href);
+  }
+  checkValue(method, 'the path', path, TEXT);
+  return path;
+}

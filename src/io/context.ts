@@ -1,0 +1,17 @@
+import type { Settings } from '../config';
+import type { ClassRegistry } from '../records/record-class';
+import type { FileSystem } from './fs/file-system';
+
+/** What reading and writing need from the driver or the task that they run in. */
+export interface IoContext {
+  readonly settings: Settings;
+  readonly classes: ClassRegistry;
+  /** The engine's own file system for a path, if it has one. It is asked first. */
+  fileSystem?(url: string): FileSystem | undefined;
+  /** Warns once for each key. `{count}` in the message stands for the sum of the counts. */
+  notice(key: string, message: string, count?: number): void;
+  reading(file: string): void;
+  read(bytes: number): void;
+  wrote(bytes: number): void;
+  onClose(cleanup: () => void): void;
+}

@@ -1,0 +1,30 @@
+import { SparkError } from '../base/errors';
+import { formatBytes } from '../config';
+
+/** Bytes that break their format. Whoever knows the file's name turns it into a `SparkError`. */
+export class Damage extends Error {}
+
+export function cutOff(): Damage {
+  return new Damage('it ends too soon');
+}
+
+export function recordTooLarge(where: string, limit: number, hint = ''): SparkError {
+  return new SparkError(
+    'RECORD_TOO_LARGE',
+    `${where}: a record is longer than ${formatBytes(limit)}. ${hint}To read it as it is, raise spark.files.maxRecordSize.`,
+  );
+}
+
+/** The start of a user's text, quoted, for a message. */
+export function excerpt(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}
+
+/** Such as `a string` or `an instance of Point`, for a message. */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (typeof value !== 'object') return `a ${typeof value}`;
+  if (Array.isArray(value)) return 'an array';
+  const name: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
+  return name === 'Object' ? 'an object' : `an instance of ${name}`;
+}

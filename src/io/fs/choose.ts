@@ -1,0 +1,21 @@
+import { SparkError } from '../../base/errors';
+import type { IoContext } from '../context';
+import type { FileSystem } from './file-system';
+import { localFileSystem } from './local';
+import { schemeOf, shown } from './urls';
+
+/** The file system that a path or URL belongs to. */
+export function fileSystemFor(path: string, io: IoContext): FileSystem {
+  const engines = io.fileSystem?.(path);
+  if (engines) return engines;
+  const scheme = schemeOf(path);
+  if (scheme === 'file') return localFileSystem;
+  const fix =
+    scheme === 'hdfs'
+      ? "Use webhdfs://host:9870/path, with the NameNode's HTTP port, or"
+      : 'It reads local paths, s3://, s3a://, webhdfs:// and swebhdfs://. For what Hadoop can reach,';
+  throw new SparkError(
+    'UNSUPPORTED_FILE_SYSTEM',
+    `The embedded engine cannot open ${shown(path)}. ${fix} run on Apache Spark with --conf spark.engine=apache or a cluster's --master.`,
+  );
+}

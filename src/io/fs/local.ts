@@ -1,0 +1,130 @@
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { SparkError, messageOf } from '../../base/errors';
+import type { FileStatus, FileSystem, InputFile, OutputFile } from './file-system';
+import { childUrl } from './urls';
+
+const CAUSES: Readonly<Record<string, readonly [code: string, cause: string]>> = {
+  ENOSPC: ['DISK_FULL', 'the disk is full. Free some space, or save elsewhere'],
+  EDQUOT: ['DISK_FULL', 'the disk quota is used up. Free some space, or save elsewhere'],
+  EFBIG: ['DISK_FULL', 'the file is as large as the system allows. Use more partitions'],
+  EACCES: ['PERMISSION_DENIED', 'permission is denied. Change its permissions, or the path'],
+  EPERM: ['PERMISSION_DENIED', 'the system does not permit it. Choose another path'],
+  EROFS: ['PERMISSION_DENIED', 'the file system is read-only. Choose another path'],
+  ENOENT: ['FILE_NOT_FOUND', 'it or its folder does not exist'],
+  ENOTDIR: ['IO_FAILED', 'part of that path is a file, not a folder'],
+};
+
+const pathOf = (url: string): string => url.slice('file:'.length);
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
+
+function attempt<T>(verb: string, url: string, work: (path: string) => T): T {
+  const path = pathOf(url);
+  try {
+    return work(path);
+  } catch (error) {
+    if (error instanceof SparkError) throw error;
+    const [code, cause] = CAUSES[codeOf(error)] ?? ['IO_FAILED', messageOf(error)];
+    throw new SparkError(code, `Cannot ${verb} ${path}: ${cause}.`);
+  }
+}
+
+function status(url: string): FileStatus | undefined {
+  return attempt('read', url, (path) => {
+    try {
+      const stats = fs.statSync(path, { throwIfNoEntry: false });
+      if (stats?.isFIFO()) {
+        const fix = 'Tasks read a file more than once, so save the data to a file first.';
+        throw new SparkError('NOT_A_FILE', `${path} is a pipe. ${fix}`);
+      }
+      return stats && { url, isFolder: stats.isDirectory(), size: stats.size };
+    } catch (error) {
+      if (codeOf(error) === 'ENOTDIR') return undefined;
+      throw error;
+    }
+  });
+}
+
+/** False if it exists. */
+function makeOneFolder(path: string): boolean {
+  try {
+    fs.mkdirSync(path);
+    return true;
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') return false;
+    throw error;
+  }
+}
+
+/** Node's recursive mkdir never returns where ENOENT persists, as it does under /proc. */
+function makeFolders(path: string): boolean {
+  if (!fs.existsSync(dirname(path))) makeFolders(dirname(path));
+  return makeOneFolder(path);
+}
+
+function closer(fd: number): () => void {
+  let open = true;
+  return () => {
+    if (!open) return;
+    open = false;
+    fs.closeSync(fd);
+  };
+}
+
+function open(url: string): InputFile {
+  const fd = attempt('read', url, (path) => fs.openSync(path, 'r'));
+  return {
+    read: (target, position) =>
+      attempt('read', url, () => fs.readSync(fd, target, 0, target.length, position)),
+    close: closer(fd),
+  };
+}
+
+function create(url: string): OutputFile {
+  const fd = attempt('write', url, (path) => {
+    // Only one level, so that a task that outlives its job cannot bring `_temporary` back.
+    makeOneFolder(dirname(path));
+    return fs.openSync(path, 'w');
+  });
+  const close = closer(fd);
+  return {
+    write: (bytes) =>
+      attempt('write', url, () => {
+        for (let done = 0; done < bytes.length;) done += fs.writeSync(fd, bytes, done);
+      }),
+    close: () => attempt('write', url, close),
+    abort: close,
+  };
+}
+
+function resolveLocal(path: string, cwd: string): string {
+  const plain = path.replace(/^file:(\/\/(localhost)?)?(?=\/)/i, '');
+  if (/^file:\/\/(?!\/|localhost\/)/i.test(path)) {
+    const fix = 'Write file:///absolute/path, or a plain path.';
+    throw new SparkError('INVALID_PATH', `${path} names a host. ${fix}`);
+  }
+  return `file:${resolve(cwd, plain)}`;
+}
+
+export const localFileSystem: FileSystem = {
+  resolve: resolveLocal,
+  status,
+  list: (url) =>
+    attempt('list', url, (path) => fs.readdirSync(path)).map((name) => {
+      const child = childUrl(url, name);
+      // A broken link or a pipe stays in the list, and is reported only if it is to be read.
+      try {
+        return status(child) ?? { url: child, isFolder: false, size: NaN };
+      } catch {
+        return { url: child, isFolder: false, size: NaN };
+      }
+    }),
+  open,
+  create,
+  makeFolder: (url) => attempt('create', url, makeFolders),
+  delete: (url) =>
+    attempt('delete', url, (path) =>
+      fs.rmSync(path, { recursive: true, force: true, maxRetries: 5, retryDelay: 10 }),
+    ),
+  rename: (from, to) => attempt('move', from, (path) => fs.renameSync(path, pathOf(to))),
+};
