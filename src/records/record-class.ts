@@ -5,6 +5,8 @@ export interface RecordClass {
   readonly description: Uint8Array;
   /** A blank instance, made without running the user's constructor. */
   create(): object;
+  /** An own `constructor` field that `create` sets, as decimal.js and big.js give each instance. */
+  readonly ownConstructor?: unknown;
   /** State that is not in own properties, such as `#private` fields. */
   readonly hidden?: {
     read(instance: object): unknown[];

@@ -1,0 +1,226 @@
+import type { ClassRegistry, RecordClass } from '../record-class';
+import { isObject, kindOf } from '../value-kind';
+import { bufferOf, type ByteWriter } from './bytes';
+import { Column, MAX_COLUMN_DEPTH } from './format';
+import { Identities } from './identities';
+import { hasSymbolKeys, isPlainArray, isPlainTypedArray } from './objects';
+import * as scalars from './scalar-columns';
+import { writeTrees } from './tree-writer';
+
+type Values = readonly unknown[];
+
+const MAX_TUPLE_WIDTH = 16;
+/** Well under the longest array that V8 allocates in one piece. */
+const MAX_LIST_ELEMENTS = 2 ** 25;
+
+/**
+ * The fast path: values of one shape, written a column at a time. Every method returns false for
+ * values that columns cannot keep exactly, and the batch is then written, or refused, as trees.
+ * A column is `aligned` while its row n belongs to record n.
+ */
+export class ColumnWriter {
+  private identities: Identities | undefined;
+
+  constructor(
+    private readonly out: ByteWriter,
+    private readonly classes: ClassRegistry,
+  ) {}
+
+  /** Rows that are all pairs. */
+  pairs(rows: Values): boolean {
+    return this.isUnshared(rows, true) && this.positions(rows as Values[], 2, 0, true);
+  }
+
+  column(values: Values, depth = 0, aligned = true): boolean {
+    if (this.scalars(values)) return true;
+    if (depth >= MAX_COLUMN_DEPTH) return false;
+    if (values.some((value) => value === undefined || value === null)) {
+      this.out.byte(Column.Optional);
+      scalars.writeConstants(
+        this.out,
+        Array.from(values, (value) => (value === undefined || value === null ? value : true)),
+      );
+      return this.column(
+        values.filter((value) => value !== undefined && value !== null),
+        depth + 1,
+        false,
+      );
+    }
+    const first = values[0];
+    if (!isObject(first)) return this.mixed(values);
+    if (!allInherit(values, Object.getPrototypeOf(first))) return false;
+    return this.isUnshared(values, aligned) && this.objects(values as object[], depth + 1, aligned);
+  }
+
+  private isUnshared(values: Values, aligned: boolean): boolean {
+    return (this.identities ??= new Identities()).add(values, aligned);
+  }
+
+  private scalars(values: Values): boolean {
+    const { out } = this;
+    const type = scalarType(values);
+    if (type === undefined) return false;
+    out.byte(type);
+    if (type === Column.Int) scalars.writeInts(out, values as number[]);
+    else if (type === Column.Float) scalars.writeFloats(out, values as number[]);
+    else if (type === Column.String) scalars.writeStrings(out, values as string[]);
+    else if (type === Column.Long) scalars.writeLongs(out, values as bigint[]);
+    else scalars.writeConstants(out, values);
+    return true;
+  }
+
+  private mixed(values: Values): boolean {
+    if (values.some((value) => /^(object|function|symbol)$/.test(typeof value))) return false;
+    this.out.byte(Column.Mixed);
+    writeTrees(this.out, values, this.classes);
+    return true;
+  }
+
+  private objects(values: object[], depth: number, aligned: boolean): boolean {
+    const kind = kindOf(values[0]);
+    switch (kind.is) {
+      case 'array':
+        return this.arrays(values as Values[], depth, aligned);
+      case 'object':
+        this.out.byte(Column.Object);
+        return this.fields(values, depth, aligned);
+      case 'instance': {
+        const recordClass = this.plainClassOf(values[0]);
+        if (recordClass === undefined) return false;
+        this.out.byte(Column.Instance);
+        this.out.block(recordClass.description);
+        return this.fields(values, depth, aligned);
+      }
+      case 'typed':
+        return this.typedArrays(values as Uint8Array[], kind.index);
+      case 'date':
+        return this.dates(values as Date[]);
+      default:
+        return false;
+    }
+  }
+
+  private plainClassOf(instance: object): RecordClass | undefined {
+    try {
+      const recordClass = this.classes.byPrototype(Object.getPrototypeOf(instance) as object);
+      return recordClass.hidden ? undefined : recordClass;
+    } catch {
+      // The tree writer meets the same error, and knows the path.
+      return undefined;
+    }
+  }
+
+  private arrays(arrays: Values[], depth: number, aligned: boolean): boolean {
+    const width = arrays[0].length;
+    const isTuple = width > 0 && width <= MAX_TUPLE_WIDTH;
+    if (isTuple && arrays.every((array) => array.length === width)) {
+      this.out.byte(Column.Tuple);
+      this.out.count(width);
+      return this.positions(arrays, width, depth, aligned);
+    }
+    if (!arrays.every((array) => Array.isArray(array) && isPlainArray(array))) return false;
+    const lengths = arrays.map((array) => array.length);
+    const total = lengths.reduce((sum, length) => sum + length, 0);
+    if (total > MAX_LIST_ELEMENTS) return false;
+    this.out.byte(Column.List);
+    scalars.writeInts(this.out, lengths);
+    const elements = new Array<unknown>(total);
+    let at = 0;
+    for (const array of arrays) for (let i = 0; i < array.length; i++) elements[at++] = array[i];
+    return this.column(elements, depth, false);
+  }
+
+  private positions(tuples: Values[], width: number, depth: number, aligned: boolean): boolean {
+    if (!tuples.every((tuple) => Array.isArray(tuple) && isPlainArray(tuple))) return false;
+    for (let position = 0; position < width; position++) {
+      const column = new Array<unknown>(tuples.length);
+      for (let i = 0; i < tuples.length; i++) column[i] = tuples[i][position];
+      if (!this.column(column, depth, aligned)) return false;
+    }
+    return true;
+  }
+
+  private fields(objects: object[], depth: number, aligned: boolean): boolean {
+    const names = Object.getOwnPropertyNames(objects[0]);
+    if (names.length === 0) return false;
+    const columns = names.map(() => new Array<unknown>(objects.length));
+    for (let row = 0; row < objects.length; row++) {
+      const object = objects[row];
+      const own = Object.getOwnPropertyNames(object);
+      if (own.length !== names.length || hasSymbolKeys(object)) return false;
+      for (let field = 0; field < names.length; field++) {
+        if (own[field] !== names[field]) return false;
+        const property = Object.getOwnPropertyDescriptor(object, names[field])!;
+        if (!property.enumerable || property.writable === undefined) return false;
+        columns[field][row] = property.value;
+      }
+    }
+    this.out.count(names.length);
+    scalars.writeStrings(this.out, names);
+    return columns.every((column) => this.column(column, depth, aligned));
+  }
+
+  private typedArrays(arrays: Uint8Array[], type: number): boolean {
+    const fits = (array: Uint8Array): boolean => array.byteLength < 2 ** 31;
+    if (
+      !arrays.every((array) => ArrayBuffer.isView(array) && fits(array) && isPlainTypedArray(array))
+    )
+      return false;
+    this.out.byte(Column.Typed);
+    this.out.byte(type);
+    scalars.writeInts(
+      this.out,
+      arrays.map((array) => array.byteLength),
+    );
+    for (const array of arrays) this.out.raw(bufferOf(array));
+    return true;
+  }
+
+  private dates(dates: Date[]): boolean {
+    const isPlain = (date: Date): boolean =>
+      kindOf(date).is === 'date' &&
+      Object.getOwnPropertyNames(date).length === 0 &&
+      !hasSymbolKeys(date);
+    if (!dates.every(isPlain)) return false;
+    this.out.byte(Column.Date);
+    scalars.writeFloats(
+      this.out,
+      dates.map((date) => date.getTime()),
+    );
+    return true;
+  }
+}
+
+function allInherit(values: Values, prototype: unknown): boolean {
+  for (let i = 0; i < values.length; i++) {
+    if (!isObject(values[i]) || Object.getPrototypeOf(values[i]) !== prototype) return false;
+  }
+  return true;
+}
+
+function scalarType(values: Values): number | undefined {
+  switch (typeof values[0]) {
+    case 'number':
+      return numberType(values);
+    case 'string':
+      for (let i = 0; i < values.length; i++) if (typeof values[i] !== 'string') return undefined;
+      return Column.String;
+    case 'bigint':
+      for (const value of values) {
+        if (typeof value !== 'bigint' || BigInt.asIntN(64, value) !== value) return undefined;
+      }
+      return Column.Long;
+    default:
+      return values.every(scalars.isConstant) ? Column.Constant : undefined;
+  }
+}
+
+function numberType(values: Values): number | undefined {
+  let type: number = Column.Int;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'number') return undefined;
+    if ((value | 0) !== value || Object.is(value, -0)) type = Column.Float;
+  }
+  return type;
+}

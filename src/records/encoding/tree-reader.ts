@@ -1,0 +1,168 @@
+import { ValueMap } from '../keys/value-map';
+import type { ClassRegistry, RecordClass } from '../record-class';
+import { ERRORS, MAX_RECORD_DEPTH } from '../value-kind';
+import { bufferOf, type ByteReader, damaged } from './bytes';
+import { Node } from './format';
+import { readMessagePack } from './message-pack';
+import { buildTypedArray, defineField } from './objects';
+
+export function readTrees(input: ByteReader, count: number, classes: ClassRegistry): unknown[] {
+  const [trees, descriptions] = list(readMessagePack(input)).map(list);
+  if (trees?.length !== count) throw damaged('records are missing');
+  const used = list(descriptions).map((each) => classes.byDescription(Buffer.from(bytes(each))));
+  return trees.map((tree) => new RecordBuilder(used).value(tree, 0));
+}
+
+function check(condition: boolean): asserts condition {
+  if (!condition) throw damaged('a record is malformed');
+}
+
+function list(tree: unknown): unknown[] {
+  check(Array.isArray(tree));
+  return tree;
+}
+
+function bytes(tree: unknown): Buffer {
+  check(tree instanceof Uint8Array);
+  return bufferOf(tree);
+}
+
+function index(tree: unknown, limit: number): number {
+  check(typeof tree === 'number' && Number.isInteger(tree) && tree >= 0 && tree < limit);
+  return tree;
+}
+
+function text(value: unknown): string {
+  check(typeof value === 'string');
+  return value;
+}
+
+/** A real error, as `util.types.isNativeError` sees it, with no properties of its own. */
+function blankError(prototype: object): object {
+  const error = new Error();
+  delete error.stack;
+  return Object.setPrototypeOf(error, prototype) as object;
+}
+
+/** Setting `length` would allocate every slot. */
+function sparseArray(length: number): unknown[] {
+  const array: unknown[] = [];
+  if (length > 0) {
+    array[length - 1] = undefined;
+    Reflect.deleteProperty(array, length - 1);
+  }
+  return array;
+}
+
+class RecordBuilder {
+  private readonly seen: object[] = [];
+
+  constructor(private readonly used: RecordClass[]) {}
+
+  value(tree: unknown, depth: number): unknown {
+    if (!Array.isArray(tree)) {
+      const type = typeof tree;
+      check(tree === null || type === 'string' || type === 'number' || type === 'boolean');
+      return tree;
+    }
+    switch (tree[0]) {
+      case Node.Undefined:
+        return undefined;
+      case Node.NegativeZero:
+        return -0;
+      case Node.BigInt: {
+        const digits = text(tree[1]);
+        return digits[0] === '-' ? -BigInt(`0x${digits.slice(1)}`) : BigInt(`0x${digits}`);
+      }
+      case Node.Utf16:
+        return bytes(tree[1]).toString('utf16le');
+      case Node.Reference:
+        return this.seen[index(tree[1], this.seen.length)];
+    }
+    check(depth < MAX_RECORD_DEPTH);
+    // The shell first, then the contents, which may refer back to it.
+    const object = this.shell(tree[0], tree[1], depth + 1);
+    this.seen.push(object);
+    this.fill(object, tree[0], tree[1], depth + 1);
+    for (let i = 2; i < tree.length; i += 2) {
+      const label: unknown = tree[i];
+      const hidden = Array.isArray(label) && label[0] === Node.NonEnumerable;
+      const name = text(this.value(hidden ? label[1] : label, depth + 1));
+      check(name !== 'length' || !Array.isArray(object));
+      defineField(object, name, this.value(tree[i + 1], depth + 1), !hidden);
+    }
+    return object;
+  }
+
+  private shell(tag: unknown, contents: unknown, depth: number): object {
+    switch (tag) {
+      case Node.Array:
+        return [];
+      case Node.SparseArray:
+        return sparseArray(index(contents, 2 ** 32));
+      case Node.Object:
+        return contents ? {} : (Object.create(null) as object);
+      case Node.Instance:
+        return this.classOf(contents).create();
+      case Node.ErrorInstance: {
+        const recordClass = this.classOf(contents);
+        const blank = recordClass.create();
+        return recordClass.hidden ? blank : blankError(Object.getPrototypeOf(blank) as object);
+      }
+      case Node.Error:
+        return blankError(ERRORS[index(contents, ERRORS.length)].prototype);
+      case Node.Map:
+        return new Map();
+      case Node.ValueMap:
+        return new ValueMap();
+      case Node.Set:
+        return new Set();
+      case Node.Date:
+        check(typeof contents === 'number');
+        return new Date(contents);
+      case Node.RegExp: {
+        const [source, flags] = list(contents);
+        return new RegExp(text(this.value(source, depth)), text(flags));
+      }
+      case Node.Typed:
+        return buildTypedArray(index(list(contents)[0], 256), bytes(list(contents)[1]));
+      default:
+        throw damaged('a value has an unknown type');
+    }
+  }
+
+  private fill(object: object, tag: unknown, contents: unknown, depth: number): void {
+    switch (tag) {
+      case Node.Array:
+        for (const tree of list(contents)) (object as unknown[]).push(this.value(tree, depth));
+        break;
+      case Node.Set:
+        for (const tree of list(contents)) (object as Set<unknown>).add(this.value(tree, depth));
+        break;
+      case Node.Map:
+      case Node.ValueMap: {
+        const entries = list(contents);
+        for (let i = 0; i < entries.length; i += 2) {
+          const key = this.value(entries[i], depth);
+          (object as Map<unknown, unknown>).set(key, this.value(entries[i + 1], depth));
+        }
+        break;
+      }
+      case Node.RegExp:
+        (object as RegExp).lastIndex = this.value(list(contents)[2], depth) as number;
+        break;
+      case Node.Instance:
+      case Node.ErrorInstance: {
+        const state: unknown[] = [];
+        for (const tree of list(contents).slice(1)) state.push(this.value(tree, depth));
+        const { hidden, name } = this.classOf(contents);
+        if (hidden) hidden.write(object, state);
+        else if (state.length > 0) throw damaged(`the class ${name} lacks their private fields`);
+      }
+    }
+  }
+
+  private classOf(contents: unknown): RecordClass {
+    return this.used[index(list(contents)[0], this.used.length)];
+  }
+}

@@ -1,0 +1,210 @@
+import { messageOf, SparkError } from '../../base/errors';
+import type { ClassRegistry, RecordClass } from '../record-class';
+import { kindOf, MAX_RECORD_DEPTH, preview, type ValueKind } from '../value-kind';
+import { bufferOf, type ByteWriter } from './bytes';
+import { Node } from './format';
+import { writeMessagePack } from './message-pack';
+import { isPlainArray, isPlainTypedArray } from './objects';
+
+/** A leading byte order mark, or half a surrogate pair. */
+const CHANGED_BY_UTF8 = /^\ufeff|\p{Surrogate}/u;
+const SHOWN_STEPS = 12;
+const ADVICE =
+  'Records may hold primitives, arrays, plain objects, Map, Set, Date, RegExp, Error, Buffer, ' +
+  'typed arrays and instances of your own classes. Convert the value to one of those, or drop it.';
+
+/** A field's name, an element's index, or a place such as a Map's key. */
+type Step = string | number | { readonly place: string };
+
+/**
+ * The general path: each record becomes a tree of only those values that MessagePack keeps
+ * exactly. Returns true if a record refers to its own root.
+ */
+export function writeTrees(
+  out: ByteWriter,
+  records: readonly unknown[],
+  classes: ClassRegistry,
+): boolean {
+  const builder = new TreeBuilder(classes);
+  const trees = Array.from(records, (record) => builder.record(record));
+  writeMessagePack(out, [trees, builder.used.map(({ description }) => description)]);
+  return builder.refersToRoot;
+}
+
+class TreeBuilder {
+  readonly used: RecordClass[] = [];
+  refersToRoot = false;
+  private readonly classIndexes = new Map<object, number>();
+  private seen = new Map<object, number>();
+  private readonly path: Step[] = [];
+
+  constructor(private readonly classes: ClassRegistry) {}
+
+  record(record: unknown): unknown {
+    if (this.seen.size > 0) this.seen = new Map();
+    return this.tree(record);
+  }
+
+  private child(step: Step, value: unknown): unknown {
+    this.path.push(step);
+    const tree = this.tree(value);
+    this.path.pop();
+    return tree;
+  }
+
+  private tree(value: unknown): unknown {
+    switch (typeof value) {
+      case 'string':
+        return CHANGED_BY_UTF8.test(value) ? [Node.Utf16, Buffer.from(value, 'utf16le')] : value;
+      case 'number':
+        return Object.is(value, -0) ? [Node.NegativeZero] : value;
+      case 'boolean':
+        return value;
+      case 'undefined':
+        return [Node.Undefined];
+      case 'bigint':
+        return [Node.BigInt, value.toString(16)];
+      case 'object':
+        return value === null ? null : this.object(value);
+      default:
+        throw this.refusal(`is a ${typeof value}`);
+    }
+  }
+
+  private object(value: object): unknown[] {
+    const reference = this.seen.get(value);
+    if (reference !== undefined) {
+      this.refersToRoot ||= reference === 0;
+      return [Node.Reference, reference];
+    }
+    if (this.path.length >= MAX_RECORD_DEPTH) {
+      throw this.refusal(
+        `is nested more than ${MAX_RECORD_DEPTH} levels deep`,
+        'Flatten it, for example into an array.',
+      );
+    }
+    if (this.seen.size === 2 ** 24) {
+      throw this.refusal('is past the 2^24 objects that one record may hold', 'Split the record.');
+    }
+    this.seen.set(value, this.seen.size);
+    const kind = kindOf(value);
+    if (kind.is === 'array') return this.array(value as unknown[]);
+    const node = this.contents(value, kind);
+    if (kind.is === 'typed' && isPlainTypedArray(value as Uint8Array)) return node;
+    const skipped =
+      kind.is === 'typed' ? (value as Uint8Array).length : kind.is === 'regexp' ? 1 : 0;
+    return this.properties(node, value, Object.getOwnPropertyNames(value).slice(skipped));
+  }
+
+  private array(array: unknown[]): unknown[] {
+    const names = isPlainArray(array) ? undefined : Object.getOwnPropertyNames(array);
+    // Indexes are listed first, then `length`, then the other names.
+    const present = names?.indexOf('length') ?? array.length;
+    names?.splice(present, 1);
+    if (names && present < array.length) {
+      return this.properties([Node.SparseArray, array.length], array, names);
+    }
+    const elements: unknown[] = [];
+    for (let i = 0; i < array.length; i++) elements.push(this.child(i, array[i]));
+    const node = [Node.Array, elements];
+    return names ? this.properties(node, array, names.slice(present)) : node;
+  }
+
+  private contents(value: object, kind: ValueKind): unknown[] {
+    switch (kind.is) {
+      case 'map':
+      case 'value-map': {
+        const entries: unknown[] = [];
+        for (const [key, entry] of value as Map<unknown, unknown>) {
+          entries.push(this.child({ place: '(a key)' }, key));
+          const step = {
+            get place(): string {
+              return `.get(${preview(key)})`;
+            },
+          };
+          entries.push(this.child(step, entry));
+        }
+        return [kind.is === 'map' ? Node.Map : Node.ValueMap, entries];
+      }
+      case 'set':
+        return [Node.Set, this.children('(a member)', value as Set<unknown>)];
+      case 'date':
+        return [Node.Date, Date.prototype.getTime.call(value)];
+      case 'regexp': {
+        const { source, flags, lastIndex } = value as RegExp;
+        return [Node.RegExp, this.children('.lastIndex', [source, flags, lastIndex])];
+      }
+      case 'typed':
+        return [Node.Typed, [kind.index, bufferOf(value as Uint8Array)]];
+      case 'error':
+        return [Node.Error, kind.index];
+      case 'instance':
+      case 'error-instance': {
+        const index = this.classIndex(Object.getPrototypeOf(value) as object);
+        const state = this.children(
+          '(a private field)',
+          this.used[index].hidden?.read(value) ?? [],
+        );
+        return [kind.is === 'instance' ? Node.Instance : Node.ErrorInstance, [index, ...state]];
+      }
+      case 'refused':
+        throw this.refusal(`is ${kind.what}`);
+      default:
+        return [Node.Object, kind.is === 'object'];
+    }
+  }
+
+  private children(place: string, values: Iterable<unknown>): unknown[] {
+    const step = { place };
+    const trees: unknown[] = [];
+    for (const value of values) trees.push(this.child(step, value));
+    return trees;
+  }
+
+  private properties(node: unknown[], owner: object, names: string[]): unknown[] {
+    const [symbol] = Object.getOwnPropertySymbols(owner);
+    if (symbol !== undefined)
+      throw this.refusal(`has the symbol key ${String(symbol)}`, 'Use a string key.');
+    const isError = node[0] === Node.Error || node[0] === Node.ErrorInstance;
+    for (const name of names) {
+      const property = Object.getOwnPropertyDescriptor(owner, name)!;
+      // From Node 22 on, V8 itself makes `stack` a getter.
+      if (isError && name === 'stack') property.value = (owner as Error).stack;
+      else if (property.writable === undefined) {
+        this.path.push(name);
+        throw this.refusal('is a getter or setter', 'Store its value, or define it on a class.');
+      }
+      const label = this.tree(name);
+      node.push(property.enumerable ? label : [Node.NonEnumerable, label]);
+      node.push(this.child(name, property.value));
+    }
+    return node;
+  }
+
+  private classIndex(prototype: object): number {
+    let index = this.classIndexes.get(prototype);
+    if (index === undefined) {
+      try {
+        index = this.used.push(this.classes.byPrototype(prototype)) - 1;
+      } catch (error) {
+        const problem = `is an instance of ${prototype.constructor.name}, a class that cannot travel`;
+        throw this.refusal(problem, messageOf(error));
+      }
+      this.classIndexes.set(prototype, index);
+    }
+    return index;
+  }
+
+  private refusal(problem: string, advice = ADVICE): SparkError {
+    const steps = this.path.slice(0, SHOWN_STEPS).map(stepText).join('');
+    const path = `record${steps}${this.path.length > SHOWN_STEPS ? '…' : ''}`;
+    const message = `Record not serializable: ${path} ${problem}.\n${advice}`;
+    return new SparkError('RECORD_NOT_SERIALIZABLE', message);
+  }
+}
+
+function stepText(step: Step): string {
+  if (typeof step === 'object') return step.place;
+  if (typeof step === 'string' && /^[A-Za-z_$][\w$]*$/.test(step)) return `.${step}`;
+  return `[${preview(step)}]`;
+}

@@ -1,0 +1,144 @@
+import { type Batch, BATCH_RECORDS, PairBatch } from './batch';
+import { isObject } from './value-kind';
+
+const SLOT = 8;
+const BOXED_NUMBER = 16;
+const ARRAY = 48;
+const OBJECT = 32;
+const TYPED_ARRAY = 200;
+const COLLECTION = 160;
+const COLLECTION_ENTRY = 40;
+
+/** The members that stand for a long array or a collection. */
+const SAMPLES = 16;
+/** The objects that one estimate may visit. It ends cycles too. */
+const VISITS = 400;
+const MAX_DEPTH = 16;
+/** Operators hand on batches of at most about this size, or of one record. */
+const BATCH_BYTES = 512 * 1024;
+
+/** The heap that a value holds, from a sample of it. The same value always gives the same answer. */
+export function estimateBytes(value: unknown): number {
+  return isObject(value) ? Math.ceil(new Measurement().of(value, 0)) : surfaceBytes(value);
+}
+
+export function estimateBatchBytes(batch: Batch): number {
+  return Array.isArray(batch)
+    ? columnBytes(batch)
+    : columnBytes(batch.keys) + columnBytes(batch.values);
+}
+
+/**
+ * Every value's surface is counted, so that one huge string or array is not missed. What lies
+ * below is sampled.
+ */
+export function columnBytes(values: readonly unknown[]): number {
+  const count = values.length;
+  let bytes = ARRAY + SLOT * count;
+  let objects = 0;
+  for (let i = 0; i < count; i++) {
+    const value = values[i];
+    if (typeof value === 'number') continue;
+    bytes += surfaceBytes(value);
+    if (isObject(value)) objects++;
+  }
+  if (objects === 0) return bytes;
+  // Tiny batches come in thousands, and each adds to the sample.
+  const samples = Math.min(count, 2 + (count >> 6), 4 * SAMPLES);
+  let below = 0;
+  for (let i = 0; i < samples; i++) {
+    const value = values[samplePosition(i, samples, count)];
+    if (isObject(value)) below += estimateBytes(value) - surfaceBytes(value);
+  }
+  return Math.ceil(bytes + (below * count) / samples);
+}
+
+/** One place in each of `samples` equal stretches, staggered so that no period in the data fits. */
+export function samplePosition(sample: number, samples: number, count: number): number {
+  if (samples >= count) return sample;
+  return Math.floor(((sample + (((sample + 1) * 0.618034) % 1)) * count) / samples);
+}
+
+/** Cuts pairs into batches that are bounded by records and by bytes. */
+export function* boundedBatches(pairs: PairBatch): Generator<PairBatch> {
+  const { keys, values, length } = pairs;
+  let step = BATCH_RECORDS;
+  if (length <= BATCH_RECORDS) {
+    const pieces = length > 1 ? Math.ceil(estimateBatchBytes(pairs) / BATCH_BYTES) : 1;
+    if (pieces === 1) {
+      if (length > 0) yield pairs;
+      return;
+    }
+    step = Math.ceil(length / pieces);
+  }
+  for (let at = 0; at < length; at += step) {
+    yield* boundedBatches(new PairBatch(keys.slice(at, at + step), values.slice(at, at + step)));
+  }
+}
+
+/** What can be told without following references. */
+function surfaceBytes(value: unknown): number {
+  // V8 takes one or two bytes a unit, and does not say which.
+  if (typeof value === 'string') return 32 + value.length + (value.length >> 1);
+  if (typeof value === 'number') return (value | 0) === value ? 0 : BOXED_NUMBER;
+  if (typeof value === 'bigint') {
+    return BigInt.asIntN(64, value) === value ? 24 : 24 + (value.toString(16).length >> 1);
+  }
+  if (!isObject(value)) return 0;
+  if (Array.isArray(value)) return ARRAY + SLOT * value.length;
+  return ArrayBuffer.isView(value) ? TYPED_ARRAY + value.byteLength : OBJECT;
+}
+
+class Measurement {
+  private visits = VISITS;
+  /** The objects being measured. A reference back to one of them adds nothing. */
+  private readonly ancestors: object[] = [];
+
+  of(value: unknown, depth: number): number {
+    const surface = surfaceBytes(value);
+    if (!isObject(value) || ArrayBuffer.isView(value)) return surface;
+    if (this.ancestors.includes(value)) return 0;
+    if (depth === MAX_DEPTH || this.visits-- <= 0) return surface;
+    this.ancestors.push(value);
+    const below = this.below(value, depth + 1);
+    this.ancestors.pop();
+    return surface + below;
+  }
+
+  private below(value: object, depth: number): number {
+    if (Array.isArray(value)) return this.members(value, value.length, depth);
+    if (value instanceof Map || value instanceof Set) {
+      const first: unknown[] = [];
+      for (const member of value) if (first.push(member) === SAMPLES) break;
+      const wrappers = value instanceof Map ? ARRAY + 2 * SLOT : 0;
+      const members = Math.max(0, this.members(first, value.size, depth) - wrappers * value.size);
+      return COLLECTION + COLLECTION_ENTRY * value.size + members;
+    }
+    if (value instanceof Date) return 80;
+    const names = Object.keys(value);
+    const samples = Math.min(names.length, 4 * SAMPLES);
+    let bytes = 0;
+    for (let i = 0; i < samples; i++) {
+      // A getter is the user's code, and must not run here.
+      const name = names[samplePosition(i, samples, names.length)];
+      bytes += SLOT + this.of(Object.getOwnPropertyDescriptor(value, name)!.value, depth);
+    }
+    // Objects this wide are hash tables, each with names of its own.
+    return samples < names.length ? (bytes / samples + 2 * COLLECTION_ENTRY) * names.length : bytes;
+  }
+
+  /** The size of `count` members like those of `members`. */
+  private members(members: unknown[], count: number, depth: number): number {
+    const samples = Math.min(members.length, SAMPLES);
+    let bytes = 0;
+    let taken = 0;
+    let onlyNumbers = true;
+    while (taken < samples && (taken === 0 || this.visits > 0)) {
+      const member = members[samplePosition(taken++, samples, members.length)];
+      onlyNumbers &&= typeof member === 'number';
+      bytes += this.of(member, depth);
+    }
+    // An array of nothing but numbers holds them unboxed.
+    return onlyNumbers ? 0 : (bytes * count) / taken;
+  }
+}

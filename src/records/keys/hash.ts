@@ -1,0 +1,146 @@
+import { SparkError } from '../../base/errors';
+import { kindOf, preview } from '../value-kind';
+import { deeper, invalidKey, type KeyMethods, privateFields } from './key-parts';
+
+const double = new DataView(new ArrayBuffer(8));
+
+/** Decides a key's partition: Java's hash for the types that Java has, and alike in every process. */
+export function hashKey(key: unknown): number {
+  if (typeof key === 'string') {
+    let hash = 0;
+    for (let i = 0; i < key.length; i++) hash = (Math.imul(hash, 31) + key.charCodeAt(i)) | 0;
+    return hash;
+  }
+  if (typeof key === 'number') {
+    if ((key | 0) === key) return key | 0;
+    if (key !== key) return 0x7ff80000;
+    double.setFloat64(0, key);
+    return double.getInt32(0) ^ double.getInt32(4);
+  }
+  if (typeof key === 'bigint' && BigInt.asIntN(64, key) === key) {
+    double.setBigInt64(0, key);
+    return double.getInt32(0) ^ double.getInt32(4);
+  }
+  return hashValue(key, 0);
+}
+
+/**
+ * Places a key in a table. `hashKey` will not do: its collisions are common ("Aa" and "BB"), and
+ * the keys of one partition all share its remainder.
+ */
+export function tableHash(key: unknown): number {
+  return scramble(hashValue(key, 0));
+}
+
+/** MurmurHash3's finalizer. No two integers give the same result. */
+export function scramble(hash: number): number {
+  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
+  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
+  return hash ^ (hash >>> 16);
+}
+
+function combine(hash: number, next: number): number {
+  hash = Math.imul(hash ^ next, 0x9e3779b1);
+  return hash ^ (hash >>> 15);
+}
+
+export function hashText(text: string): number {
+  let hash = text.length;
+  for (let i = 0; i < text.length; i++)
+    hash = Math.imul(hash ^ text.charCodeAt(i), 0x5bd1e995) ^ (hash >>> 19);
+  return hash;
+}
+
+function hashValue(value: unknown, depth: number): number {
+  switch (typeof value) {
+    case 'string':
+      return hashText(value);
+    case 'number':
+      if ((value | 0) === value) return value | 0;
+      if (value !== value) return 0x7ff80000;
+      double.setFloat64(0, value);
+      return hashDoubleWord();
+    case 'bigint':
+      if (BigInt.asIntN(64, value) !== value) return hashText(value.toString(32));
+      double.setBigInt64(0, value);
+      return hashDoubleWord();
+    case 'boolean':
+      return value ? 1231 : 1237;
+    case 'undefined':
+      return 0;
+    case 'object':
+      if (value === null) return 0;
+      return Array.isArray(value)
+        ? hashElements(value, deeper(depth))
+        : hashObject(value, deeper(depth));
+    default:
+      throw invalidKey(`a ${typeof value}`);
+  }
+}
+
+function hashDoubleWord(): number {
+  return combine(scramble(double.getInt32(0)), double.getInt32(4));
+}
+
+function hashElements(elements: ArrayLike<unknown>, depth: number): number {
+  let hash = combine(0x3c6ef372, elements.length);
+  for (let i = 0; i < elements.length; i++) hash = combine(hash, hashValue(elements[i], depth));
+  return scramble(hash);
+}
+
+function hashObject(value: object, depth: number): number {
+  const kind = kindOf(value);
+  switch (kind.is) {
+    case 'typed':
+      return hashElements(value as Uint8Array, depth);
+    case 'date':
+      return hashValue((value as Date).getTime(), depth);
+    case 'regexp':
+      return hashText(String(value));
+    case 'set':
+    case 'map':
+    case 'value-map': {
+      // A sum, because the order of entries does not matter.
+      let sum = 0;
+      for (const entry of value as Iterable<unknown>)
+        sum = (sum + scramble(hashValue(entry, depth))) | 0;
+      return sum;
+    }
+    case 'error':
+      return combine(hashFields(value, depth), hashValue((value as Error).message, depth));
+    case 'instance':
+    case 'error-instance':
+      return hashInstance(value, depth);
+    case 'refused':
+      throw invalidKey(kind.what);
+    default:
+      return hashFields(value, depth);
+  }
+}
+
+function hashInstance(instance: KeyMethods, depth: number): number {
+  if (typeof instance.hashCode === 'function') {
+    const hash: unknown = instance.hashCode();
+    if (typeof hash === 'number' || typeof hash === 'bigint') return hashKey(hash);
+    const { name } = instance.constructor;
+    throw new SparkError(
+      'INVALID_KEY',
+      `${name}.hashCode() must return a number, not ${preview(hash)}.`,
+    );
+  }
+  // Nothing tells which fields `equals` looks at, so only one hash for all is sure to agree with it.
+  if (typeof instance.equals === 'function') return 1;
+  const hash = hashFields(instance, depth);
+  const hidden = privateFields(instance);
+  return hidden ? combine(hash, hashElements(hidden, depth)) : hash;
+}
+
+function hashFields(object: object, depth: number): number {
+  let sum = 0;
+  for (const name in object) {
+    if (!Object.prototype.hasOwnProperty.call(object, name)) continue;
+    const value = (object as Record<string, unknown>)[name];
+    sum = (sum + scramble(combine(hashText(name), hashValue(value, depth)))) | 0;
+  }
+  return sum;
+}

@@ -1,0 +1,123 @@
+import { detach } from '../detach';
+import { estimateBytes } from '../estimate';
+import { keysEqual } from './equality';
+import { hashText, scramble, tableHash } from './hash';
+
+const INITIAL_SLOTS = 8;
+/** Beyond the first few, one composite key in this many is measured and stands for the others. */
+const MEASURED_EVERY = 16;
+
+/**
+ * Numbers distinct keys from 0, in the order first seen. Open addressing over one typed array:
+ * unlike a Map it compares by value, holds more than 2^24 keys and gives the collector no work.
+ */
+export class KeyTable {
+  readonly keys: unknown[] = [];
+  /** Two entries a slot: the key's hash, and its index plus one. At most half are in use. */
+  private slots = new Int32Array(2 * INITIAL_SLOTS);
+  /** While true, a matching hash proves that an int32 matches, which saves a cache miss. */
+  private onlyInts = true;
+  private keyBytes = 0;
+  private lastMeasured = 0;
+
+  get size(): number {
+    return this.keys.length;
+  }
+
+  /** An estimate, keys included. */
+  get bytes(): number {
+    return this.slots.byteLength + 12 * this.keys.length + this.keyBytes;
+  }
+
+  /** The key's index, which equals the old size if the key is new. */
+  insert(key: unknown): number {
+    if (typeof key === 'string') {
+      const hash = scramble(hashText(key));
+      const found = this.findText(key, hash);
+      return found >= 0 ? found : this.add(key, hash, ~found);
+    }
+    if (this.onlyInts && typeof key === 'number' && (key | 0) === key) {
+      const hash = scramble(key);
+      const found = this.findInt(hash);
+      return found >= 0 ? found : this.occupy(key, hash, ~found);
+    }
+    const hash = tableHash(key);
+    const found = this.findValue(key, hash);
+    return found >= 0 ? found : this.add(key, hash, ~found);
+  }
+
+  /** The key's index, or -1. */
+  find(key: unknown): number {
+    let found: number;
+    if (typeof key === 'string') found = this.findText(key, scramble(hashText(key)));
+    else if (this.onlyInts && typeof key === 'number' && (key | 0) === key) {
+      found = this.findInt(scramble(key));
+    } else found = this.findValue(key, tableHash(key));
+    return found >= 0 ? found : -1;
+  }
+
+  // Each search gives the index, or the complement of the free slot that ended it. They are three
+  // so that each comparison sees one type of key, whatever else the executor has run.
+
+  private findInt(hash: number): number {
+    const { slots } = this;
+    const mask = slots.length - 2;
+    for (let at = (hash << 1) & mask; ; at = (at + 2) & mask) {
+      const entry = slots[at + 1];
+      if (entry === 0) return ~at;
+      if (slots[at] === hash) return entry - 1;
+    }
+  }
+
+  private findText(key: string, hash: number): number {
+    const { slots, keys } = this;
+    const mask = slots.length - 2;
+    for (let at = (hash << 1) & mask; ; at = (at + 2) & mask) {
+      const entry = slots[at + 1];
+      if (entry === 0) return ~at;
+      if (slots[at] === hash && keys[entry - 1] === key) return entry - 1;
+    }
+  }
+
+  private findValue(key: unknown, hash: number): number {
+    const { slots, keys } = this;
+    const mask = slots.length - 2;
+    for (let at = (hash << 1) & mask; ; at = (at + 2) & mask) {
+      const entry = slots[at + 1];
+      if (entry === 0) return ~at;
+      if (slots[at] === hash && keysEqual(keys[entry - 1], key)) return entry - 1;
+    }
+  }
+
+  private add(key: unknown, hash: number, at: number): number {
+    this.onlyInts = false;
+    const { size } = this;
+    if (typeof key !== 'object' || size < MEASURED_EVERY || size % MEASURED_EVERY === 0) {
+      this.lastMeasured = estimateBytes(key);
+    }
+    this.keyBytes += this.lastMeasured;
+    return this.occupy(detach(key), hash, at);
+  }
+
+  private occupy(key: unknown, hash: number, at: number): number {
+    const size = this.keys.push(key);
+    this.slots[at] = hash;
+    this.slots[at + 1] = size;
+    if (4 * size > this.slots.length) this.grow();
+    return size - 1;
+  }
+
+  private grow(): void {
+    const old = this.slots;
+    const slots = new Int32Array(2 * old.length);
+    const mask = slots.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let at = (old[from] << 1) & mask;
+      while (slots[at + 1] !== 0) at = (at + 2) & mask;
+      slots[at] = old[from];
+      slots[at + 1] = old[from + 1];
+    }
+    this.slots = slots;
+  }
+}

@@ -1,0 +1,53 @@
+import { SparkError } from '../../base/errors';
+import { isObject, kindOf, preview } from '../value-kind';
+import { deeper, type KeyMethods } from './key-parts';
+
+/** The natural order: `null`, then `undefined`, then the rest, with `NaN` after every number. */
+export function compareKeys(a: unknown, b: unknown): number {
+  return compare(a, b, 0);
+}
+
+function isNumeric(value: unknown): value is number | bigint {
+  return typeof value === 'number' || typeof value === 'bigint';
+}
+
+function compare(a: unknown, b: unknown, depth: number): number {
+  if (isNumeric(a) && isNumeric(b))
+    return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
+  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;
+  if (Array.isArray(a) && Array.isArray(b)) return compareElements(a, b, deeper(depth));
+  if (a === null || b === null) return Number(b === null) - Number(a === null);
+  if (a === undefined || b === undefined) return Number(b === undefined) - Number(a === undefined);
+  if (typeof a === 'boolean' && typeof b === 'boolean') return Number(a) - Number(b);
+  if (isObject(a) && isObject(b)) {
+    if (isComparable(a) && isComparable(b)) return checkedOrder(a.compareTo(b), a);
+    const kinds = `${kindOf(a).is} ${kindOf(b).is}`;
+    if (kinds === 'date date') return compare((a as Date).getTime(), (b as Date).getTime(), depth);
+    if (kinds === 'typed typed') return compareElements(a as Uint8Array, b as Uint8Array, depth);
+  }
+  throw new SparkError(
+    'KEYS_NOT_COMPARABLE',
+    `The keys ${preview(a)} and ${preview(b)} have no common order. Order by keys of one type ` +
+      '(numbers, strings, dates or arrays of them), pass a compare function, or give the class a ' +
+      'compareTo method.',
+  );
+}
+
+function compareElements(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: number): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    const order = compare(a[i], b[i], depth);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
+}
+
+function isComparable(value: KeyMethods): value is { compareTo(other: unknown): unknown } {
+  return typeof value.compareTo === 'function';
+}
+
+function checkedOrder(order: unknown, key: object): number {
+  if (isNumeric(order) && order === order) return Number(order);
+  const message = `${key.constructor.name}.compareTo() must return a number, not ${preview(order)}.`;
+  throw new SparkError('KEYS_NOT_COMPARABLE', message);
+}
