@@ -22,7 +22,7 @@ export function executor(): void {
 }
 
 export function ioThread(): void {
-  (require('./io/thread/main') as typeof import('./io/thread/main')).main();
+  (require('./io/remote/thread') as typeof import('./io/remote/thread')).main();
 }
 
 export function shellTypes(): void {
@@ -31,4 +31,10 @@ export function shellTypes(): void {
 
 export function shellWatchdog(): void {
   (require('../repl/watchdog-thread') as typeof import('../repl/watchdog-thread')).main();
+}
+
+export function compiler(): Promise<void> {
+  return (
+    require('./submit/compile/blocking') as typeof import('./submit/compile/blocking')
+  ).main();
 }

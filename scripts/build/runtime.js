@@ -30,8 +30,8 @@ const inlineChosenPackages = {
     });
     // UNWRITTEN-BEGIN
     build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
-      if (kind !== 'require-call' || resolveDir.includes('node_modules')) return undefined;
-      const found = ['', '.ts'].some((end) => existsSync(join(resolveDir, path + end)));
+      if ((kind !== 'require-call' && path !== '../closure') || resolveDir.includes('node_modules')) return undefined;
+      const found = ['.ts', '/index.ts', '.tsx'].some((end) => existsSync(join(resolveDir, path + end))) || /\.\w+$/.test(path);
       return found ? undefined : { path: `./unwritten/${path}`, external: true };
     });
     // UNWRITTEN-END

@@ -1,4 +1,4 @@
-export { cachePath } from './cache-path';
+export { cacheName, cachePath } from './cache-path';
 export { checkSetting } from './check';
 export { isJvmLibrary } from './jvm-libraries';
 export { launchSettings, mergeSettings, readDefaults, setLaunchSettings } from './launch';
