@@ -1,7 +1,7 @@
 import { inspect, types } from 'node:util';
 
 /** Records and keys nested deeper than this are refused, well before the stack would overflow. */
-export const MAX_RECORD_DEPTH = 1000;
+export const MAX_RECORD_DEPTH = 256;
 
 /** Stored bytes name a type by its position here: only append. */
 export const TYPED_ARRAYS = [
@@ -37,7 +37,8 @@ export const KEYED_BY_VALUE = Symbol('spark-ts.keyedByValue');
 /** What an object is, as far as records and keys are concerned. */
 export type ValueKind =
   | { readonly is: 'object' | 'bare' | 'array' | 'map' | 'value-map' | 'set' | 'date' | 'regexp' }
-  | { readonly is: 'instance' | 'error-instance' }
+  /** `base` is the built-in that the class extends, unless that is Object. */
+  | { readonly is: 'instance'; readonly base?: ValueKind }
   | { readonly is: 'typed' | 'error'; readonly index: number }
   | { readonly is: 'refused'; readonly what: string };
 
@@ -57,10 +58,17 @@ const BUILT_INS = new Map<string, ValueKind>([
   ...ERRORS.map(({ name }, index): [string, ValueKind] => [name, { is: 'error', index }]),
 ]);
 
+const EXTENSIBLE = ['array', 'map', 'set', 'date', 'error'];
+
 const kinds = new WeakMap<object, ValueKind>();
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
+}
+
+/** The quick test for an array of no subclass. One from another realm needs `kindOf`. */
+export function isOrdinaryArray(value: unknown): value is unknown[] {
+  return Array.isArray(value) && value.constructor === Array;
 }
 
 export function kindOf(value: object): ValueKind {
@@ -92,6 +100,8 @@ function isGenuine(value: object, kind: ValueKind): boolean {
       return types.isDate(value);
     case 'regexp':
       return types.isRegExp(value);
+    case 'instance':
+      return isGenuine(value, kind.base ?? OBJECT);
     default:
       return kind.is === 'refused' || !Array.isArray(value);
   }
@@ -109,11 +119,10 @@ function classify(prototype: object): ValueKind {
   if (isBuiltIn(constructor, prototype)) return BUILT_INS.get(name) ?? refused(withArticle(name));
 
   const parent = Object.getPrototypeOf(prototype) as object | null;
-  const inherited = kindOfPrototype(parent).is;
-  if (inherited === 'error' || inherited === 'error-instance') return { is: 'error-instance' };
-  if (inherited === 'object' || inherited === 'bare' || inherited === 'instance') {
-    return { is: 'instance' };
-  }
+  const base = kindOfPrototype(parent);
+  if (base.is === 'instance') return base;
+  if (base.is === 'object' || base.is === 'bare') return { is: 'instance' };
+  if (EXTENSIBLE.includes(base.is)) return { is: 'instance', base };
   return refused(`${withArticle(name)}, which extends ${parent?.constructor?.name}`);
 }
 

@@ -86,7 +86,7 @@ export class ColumnWriter {
         return this.fields(values, depth, aligned);
       case 'instance': {
         const recordClass = this.plainClassOf(values[0]);
-        if (recordClass === undefined) return false;
+        if (recordClass === undefined || kind.base) return false;
         this.out.byte(Column.Instance);
         this.out.block(recordClass.description);
         return this.fields(values, depth, aligned);

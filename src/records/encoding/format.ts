@@ -65,7 +65,7 @@ export const Node = {
   SparseArray: 7,
   /** True if it has a prototype. */
   Object: 8,
-  /** [class, ...hidden state] */
+  /** [class, private fields, tag, contents]: the last two are those of the built-in it extends. */
   Instance: 9,
   /** Keys and values in turn. */
   Map: 10,
@@ -80,6 +80,4 @@ export const Node = {
   Typed: 15,
   /** The type. */
   Error: 16,
-  /** As Instance, of a class that extends Error. */
-  ErrorInstance: 17,
 } as const;

@@ -82,10 +82,15 @@ export function hasSymbolKeys(value: object): boolean {
   return Object.getOwnPropertySymbols(value).length > 0;
 }
 
+export function hasHoles(array: readonly unknown[]): boolean {
+  for (let i = 0; i < array.length; i++) if (array[i] === undefined && !(i in array)) return true;
+  return false;
+}
+
 /** True if an array has every element and nothing else. */
 export function isPlainArray(array: readonly unknown[]): boolean {
   const { length } = array;
-  for (let i = 0; i < length; i++) if (array[i] === undefined && !(i in array)) return false;
+  if (hasHoles(array)) return false;
   // Listing keys makes a string of each index, which is the faster way only while V8 has them cached.
   const listed = length <= 256 ? Object.keys(array) : Object.values(array);
   return listed.length === length && !hasSymbolKeys(array);

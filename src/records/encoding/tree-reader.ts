@@ -45,13 +45,10 @@ function blankError(prototype: object): object {
 }
 
 /** Setting `length` would allocate every slot. */
-function sparseArray(length: number): unknown[] {
-  const array: unknown[] = [];
-  if (length > 0) {
-    array[length - 1] = undefined;
-    Reflect.deleteProperty(array, length - 1);
-  }
-  return array;
+function lengthen(array: unknown[], length: number): void {
+  if (length === 0) return;
+  array[length - 1] = undefined;
+  Reflect.deleteProperty(array, length - 1);
 }
 
 class RecordBuilder {
@@ -97,17 +94,18 @@ class RecordBuilder {
   private shell(tag: unknown, contents: unknown, depth: number): object {
     switch (tag) {
       case Node.Array:
-        return [];
       case Node.SparseArray:
-        return sparseArray(index(contents, 2 ** 32));
+        return [];
+
       case Node.Object:
         return contents ? {} : (Object.create(null) as object);
-      case Node.Instance:
-        return this.classOf(contents).create();
-      case Node.ErrorInstance: {
+      case Node.Instance: {
         const recordClass = this.classOf(contents);
         const blank = recordClass.create();
-        return recordClass.hidden ? blank : blankError(Object.getPrototypeOf(blank) as object);
+        const [, , baseTag, baseContents] = list(contents);
+        if (baseTag === undefined || recordClass.hidden) return blank;
+        const builtIn = this.shell(baseTag, baseContents, depth);
+        return Object.setPrototypeOf(builtIn, Object.getPrototypeOf(blank) as object) as object;
       }
       case Node.Error:
         return blankError(ERRORS[index(contents, ERRORS.length)].prototype);
@@ -118,8 +116,7 @@ class RecordBuilder {
       case Node.Set:
         return new Set();
       case Node.Date:
-        check(typeof contents === 'number');
-        return new Date(contents);
+        return new Date(NaN);
       case Node.RegExp: {
         const [source, flags] = list(contents);
         return new RegExp(text(this.value(source, depth)), text(flags));
@@ -131,33 +128,42 @@ class RecordBuilder {
     }
   }
 
+  /** Built-in methods are called directly, because a subclass may have overridden them. */
   private fill(object: object, tag: unknown, contents: unknown, depth: number): void {
     switch (tag) {
       case Node.Array:
-        for (const tree of list(contents)) (object as unknown[]).push(this.value(tree, depth));
+        for (const tree of list(contents))
+          Array.prototype.push.call(object, this.value(tree, depth));
         break;
+      case Node.SparseArray:
+        return lengthen(list(object), index(contents, 2 ** 32));
       case Node.Set:
-        for (const tree of list(contents)) (object as Set<unknown>).add(this.value(tree, depth));
+        for (const tree of list(contents)) Set.prototype.add.call(object, this.value(tree, depth));
         break;
       case Node.Map:
       case Node.ValueMap: {
         const entries = list(contents);
+        const { set } = tag === Node.Map ? Map.prototype : ValueMap.prototype;
         for (let i = 0; i < entries.length; i += 2) {
-          const key = this.value(entries[i], depth);
-          (object as Map<unknown, unknown>).set(key, this.value(entries[i + 1], depth));
+          set.call(object, this.value(entries[i], depth), this.value(entries[i + 1], depth));
         }
         break;
       }
+      case Node.Date:
+        check(typeof contents === 'number');
+        Date.prototype.setTime.call(object, contents);
+        break;
       case Node.RegExp:
         (object as RegExp).lastIndex = this.value(list(contents)[2], depth) as number;
         break;
-      case Node.Instance:
-      case Node.ErrorInstance: {
+      case Node.Instance: {
+        const [, trees, baseTag, baseContents] = list(contents);
         const state: unknown[] = [];
-        for (const tree of list(contents).slice(1)) state.push(this.value(tree, depth));
+        for (const tree of list(trees)) state.push(this.value(tree, depth));
         const { hidden, name } = this.classOf(contents);
         if (hidden) hidden.write(object, state);
         else if (state.length > 0) throw damaged(`the class ${name} lacks their private fields`);
+        this.fill(object, baseTag, baseContents, depth);
       }
     }
   }

@@ -4,7 +4,7 @@ import { kindOf, MAX_RECORD_DEPTH, preview, type ValueKind } from '../value-kind
 import { bufferOf, type ByteWriter } from './bytes';
 import { Node } from './format';
 import { writeMessagePack } from './message-pack';
-import { isPlainArray, isPlainTypedArray } from './objects';
+import { hasHoles, isPlainArray, isPlainTypedArray } from './objects';
 
 /** A leading byte order mark, or half a surrogate pair. */
 const CHANGED_BY_UTF8 = /^\ufeff|\p{Surrogate}/u;
@@ -88,34 +88,27 @@ class TreeBuilder {
     }
     this.seen.set(value, this.seen.size);
     const kind = kindOf(value);
-    if (kind.is === 'array') return this.array(value as unknown[]);
+    const builtIn = kind.is === 'instance' ? kind.base : kind;
+    const names = propertyNames(value, builtIn);
     const node = this.contents(value, kind);
-    if (kind.is === 'typed' && isPlainTypedArray(value as Uint8Array)) return node;
-    const skipped =
-      kind.is === 'typed' ? (value as Uint8Array).length : kind.is === 'regexp' ? 1 : 0;
-    return this.properties(node, value, Object.getOwnPropertyNames(value).slice(skipped));
+    if (names) this.properties(node, value, names, builtIn?.is === 'error');
+    return node;
   }
 
-  private array(array: unknown[]): unknown[] {
-    const names = isPlainArray(array) ? undefined : Object.getOwnPropertyNames(array);
-    // Indexes are listed first, then `length`, then the other names.
-    const present = names?.indexOf('length') ?? array.length;
-    names?.splice(present, 1);
-    if (names && present < array.length) {
-      return this.properties([Node.SparseArray, array.length], array, names);
-    }
-    const elements: unknown[] = [];
-    for (let i = 0; i < array.length; i++) elements.push(this.child(i, array[i]));
-    const node = [Node.Array, elements];
-    return names ? this.properties(node, array, names.slice(present)) : node;
-  }
-
+  /** Built-in methods are called directly, because a subclass may have overridden them. */
   private contents(value: object, kind: ValueKind): unknown[] {
     switch (kind.is) {
+      case 'array': {
+        const array = value as unknown[];
+        if (hasHoles(array)) return [Node.SparseArray, array.length];
+        const elements: unknown[] = [];
+        for (let i = 0; i < array.length; i++) elements.push(this.child(i, array[i]));
+        return [Node.Array, elements];
+      }
       case 'map':
       case 'value-map': {
         const entries: unknown[] = [];
-        for (const [key, entry] of value as Map<unknown, unknown>) {
+        for (const [key, entry] of Map.prototype.entries.call(value)) {
           entries.push(this.child({ place: '(a key)' }, key));
           const step = {
             get place(): string {
@@ -127,7 +120,7 @@ class TreeBuilder {
         return [kind.is === 'map' ? Node.Map : Node.ValueMap, entries];
       }
       case 'set':
-        return [Node.Set, this.children('(a member)', value as Set<unknown>)];
+        return [Node.Set, this.children('(a member)', Set.prototype.values.call(value))];
       case 'date':
         return [Node.Date, Date.prototype.getTime.call(value)];
       case 'regexp': {
@@ -138,14 +131,16 @@ class TreeBuilder {
         return [Node.Typed, [kind.index, bufferOf(value as Uint8Array)]];
       case 'error':
         return [Node.Error, kind.index];
-      case 'instance':
-      case 'error-instance': {
-        const index = this.classIndex(Object.getPrototypeOf(value) as object);
+      case 'instance': {
+        const index = this.classIndex(value);
         const state = this.children(
           '(a private field)',
           this.used[index].hidden?.read(value) ?? [],
         );
-        return [kind.is === 'instance' ? Node.Instance : Node.ErrorInstance, [index, ...state]];
+        return [
+          Node.Instance,
+          [index, state, ...(kind.base ? this.contents(value, kind.base) : [])],
+        ];
       }
       case 'refused':
         throw this.refusal(`is ${kind.what}`);
@@ -161,13 +156,19 @@ class TreeBuilder {
     return trees;
   }
 
-  private properties(node: unknown[], owner: object, names: string[]): unknown[] {
+  private properties(node: unknown[], owner: object, names: string[], isError: boolean): void {
     const [symbol] = Object.getOwnPropertySymbols(owner);
     if (symbol !== undefined)
       throw this.refusal(`has the symbol key ${String(symbol)}`, 'Use a string key.');
-    const isError = node[0] === Node.Error || node[0] === Node.ErrorInstance;
+
     for (const name of names) {
       const property = Object.getOwnPropertyDescriptor(owner, name)!;
+      if (
+        name === 'constructor' &&
+        node[0] === Node.Instance &&
+        this.isOwnConstructor(owner, property.value)
+      )
+        continue;
       // From Node 22 on, V8 itself makes `stack` a getter.
       if (isError && name === 'stack') property.value = (owner as Error).stack;
       else if (property.writable === undefined) {
@@ -178,10 +179,14 @@ class TreeBuilder {
       node.push(property.enumerable ? label : [Node.NonEnumerable, label]);
       node.push(this.child(name, property.value));
     }
-    return node;
   }
 
-  private classIndex(prototype: object): number {
+  private isOwnConstructor(instance: object, value: unknown): boolean {
+    return value !== undefined && value === this.used[this.classIndex(instance)].ownConstructor;
+  }
+
+  private classIndex(instance: object): number {
+    const prototype = Object.getPrototypeOf(instance) as object;
     let index = this.classIndexes.get(prototype);
     if (index === undefined) {
       try {
@@ -200,6 +205,24 @@ class TreeBuilder {
     const path = `record${steps}${this.path.length > SHOWN_STEPS ? '…' : ''}`;
     const message = `Record not serializable: ${path} ${problem}.\n${advice}`;
     return new SparkError('RECORD_NOT_SERIALIZABLE', message);
+  }
+}
+
+/** The own properties that an object's contents leave out; undefined if it surely has none. */
+function propertyNames(value: object, builtIn: ValueKind | undefined): string[] | undefined {
+  if (builtIn?.is === 'array' && isPlainArray(value as unknown[])) return undefined;
+  if (builtIn?.is === 'typed' && isPlainTypedArray(value as Uint8Array)) return undefined;
+  // Indexes are listed first, then `length` or `lastIndex`, then the other names.
+  const names = Object.getOwnPropertyNames(value);
+  switch (builtIn?.is) {
+    case 'array':
+      return hasHoles(value as unknown[])
+        ? names.filter((name) => name !== 'length')
+        : names.slice((value as unknown[]).length + 1);
+    case 'typed':
+      return names.slice((value as Uint8Array).length);
+    default:
+      return builtIn?.is === 'regexp' ? names.slice(1) : names;
   }
 }
 

@@ -1,15 +1,11 @@
 import { BATCH_RECORDS, type BatchReader, PairBatch, readerOf } from '../batch';
-import { detach } from '../detach';
-import { boundedBatches, columnBytes, estimateBytes, samplePosition } from '../estimate';
+import { boundedBatches } from '../estimate';
 import { KeyTable } from '../keys/key-table';
 import { type Bucket, Buckets } from '../spill/buckets';
 import { MAX_ROWS_IN_MEMORY, Reservation } from '../spill/reservation';
 import type { Workspace } from '../spill/workspace';
+import { CombinerGauge } from './combiner-gauge';
 import { groupLimit, groupTooLarge } from './group-limit';
-
-const SAMPLES = 16;
-/** Every combiner is visited once in this many input records a key. */
-const RECORDS_PER_CENSUS = 8;
 
 /**
  * One combiner a key. The caller's loop fills `table` and `values` itself, and asks `isFull` after
@@ -20,7 +16,7 @@ export class ExternalCombiner {
   values: unknown[] = [];
   private readonly memory: Reservation;
   private buckets: Buckets | undefined;
-  private census = { bytes: 0, size: 0, batchesSince: 0 };
+  private gauge = new CombinerGauge();
   private bytes = 0;
 
   constructor(
@@ -32,7 +28,7 @@ export class ExternalCombiner {
   }
 
   isFull(): boolean {
-    this.bytes = this.table.bytes + this.valueBytes();
+    this.bytes = this.table.bytes + this.gauge.measure(this.values);
     return this.values.length >= MAX_ROWS_IN_MEMORY || !this.memory.resize(this.bytes);
   }
 
@@ -57,7 +53,7 @@ export class ExternalCombiner {
     const contents = new PairBatch(this.table.keys, this.values);
     this.table = new KeyTable();
     this.values = [];
-    this.census = { bytes: 0, size: 0, batchesSince: 0 };
+    this.gauge = new CombinerGauge();
     return contents;
   }
 
@@ -101,38 +97,5 @@ export class ExternalCombiner {
       }
       if (bucket.divisible) this.spill();
     }
-  }
-
-  /**
-   * A sample follows combiners that all grow. One hot key escapes it, or would be taken for
-   * typical, so the sample drops its largest and an occasional census counts them all.
-   */
-  private valueBytes(): number {
-    const { values, census } = this;
-    const size = values.length;
-    const samples = Math.min(size, SAMPLES);
-    let sum = 0;
-    let largest = 0;
-    let onlyNumbers = true;
-    for (let i = 0; i < samples; i++) {
-      const value = values[samplePosition(i, samples, size)];
-      const bytes = estimateBytes(value);
-      onlyNumbers &&= typeof value === 'number';
-      sum += bytes;
-      largest = Math.max(largest, bytes);
-    }
-    const typical = samples > 1 ? (sum - largest) / (samples - 1) : 0;
-    const sampled = 12 * size + typical * (size - 1) + largest;
-    if (onlyNumbers) return sampled;
-
-    if (++census.batchesSince * BATCH_RECORDS >= RECORDS_PER_CENSUS * census.size) {
-      // A combiner that keeps a piece of one record would otherwise keep that record's whole batch.
-      if (size > BATCH_RECORDS / RECORDS_PER_CENSUS) {
-        for (let i = 0; i < size; i++)
-          if (typeof values[i] === 'string') values[i] = detach(values[i]);
-      }
-      this.census = { bytes: columnBytes(values), size, batchesSince: 0 };
-    }
-    return Math.max(sampled, this.census.bytes + typical * (size - this.census.size));
   }
 }

@@ -1,4 +1,4 @@
-import { isObject, kindOf, type ValueKind } from '../value-kind';
+import { isObject, isOrdinaryArray, kindOf, type ValueKind } from '../value-kind';
 import { tableHash } from './hash';
 import { deeper, type KeyMethods, privateFields } from './key-parts';
 
@@ -10,8 +10,9 @@ export function keysEqual(a: unknown, b: unknown): boolean {
 function equal(a: unknown, b: unknown, depth: number): boolean {
   if (a === b) return true;
   if (!isObject(a) || !isObject(b)) return a !== a && b !== b;
-  if (Array.isArray(a)) return Array.isArray(b) && elementsEqual(a, b, deeper(depth));
-  return objectsEqual(a, b, deeper(depth));
+  if (isOrdinaryArray(a) && isOrdinaryArray(b)) return elementsEqual(a, b, deeper(depth));
+  const kind = kindOf(a);
+  return familyOf(kind) === familyOf(kindOf(b)) && objectsEqual(a, b, kind, deeper(depth));
 }
 
 function elementsEqual(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: number): boolean {
@@ -20,16 +21,14 @@ function elementsEqual(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: numb
   return true;
 }
 
-function familyOf({ is }: ValueKind): string {
-  return is === 'bare' ? 'object' : is === 'value-map' ? 'map' : is;
+function familyOf(kind: ValueKind): string {
+  if ('index' in kind) return `${kind.is} ${kind.index}`;
+  return kind.is === 'bare' ? 'object' : kind.is === 'value-map' ? 'map' : kind.is;
 }
 
-function objectsEqual(a: object, b: object, depth: number): boolean {
-  const kind = kindOf(a);
-  const other = kindOf(b);
-  if (familyOf(kind) !== familyOf(other)) return false;
-  if ('index' in kind && 'index' in other && kind.index !== other.index) return false;
+function objectsEqual(a: object, b: object, kind: ValueKind, depth: number): boolean {
   switch (kind.is) {
+    case 'array':
     case 'typed':
       return elementsEqual(a as Uint8Array, b as Uint8Array, depth);
     case 'date':
@@ -43,8 +42,7 @@ function objectsEqual(a: object, b: object, depth: number): boolean {
     case 'error':
       return errorsEqual(a as Error, b as Error, depth) && fieldsEqual(a, b, depth);
     case 'instance':
-    case 'error-instance':
-      return instancesEqual(a, b, depth);
+      return instancesEqual(a, b, kind.base, depth);
     case 'refused':
       return false;
     default:
@@ -56,11 +54,16 @@ function errorsEqual(a: Error, b: Error, depth: number): boolean {
   return equal(a.message, b.message, depth) && equal(a.cause, b.cause, depth);
 }
 
-function instancesEqual(a: KeyMethods, b: KeyMethods, depth: number): boolean {
+function instancesEqual(
+  a: KeyMethods,
+  b: KeyMethods,
+  base: ValueKind | undefined,
+  depth: number,
+): boolean {
   // Only a class's relatives are shown to its `equals`, which may then read their fields freely.
   if (typeof a.equals === 'function' && a.equals === b.equals) return Boolean(a.equals(b));
   if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return false;
-  if (a instanceof Error && !errorsEqual(a, b as Error, depth)) return false;
+  if (base && !objectsEqual(a, b, base, depth)) return false;
   return fieldsEqual(a, b, depth) && equal(privateFields(a), privateFields(b), depth);
 }
 

@@ -1,7 +1,9 @@
 import { SparkError } from '../../base/errors';
-import { kindOf, preview } from '../value-kind';
+import { log } from '../../base/log';
+import { isOrdinaryArray, kindOf, preview, type ValueKind } from '../value-kind';
 import { deeper, invalidKey, type KeyMethods, privateFields } from './key-parts';
 
+const warnedClasses = new Set<string>();
 const double = new DataView(new ArrayBuffer(8));
 
 /** Decides a key's partition: Java's hash for the types that Java has, and alike in every process. */
@@ -70,9 +72,9 @@ function hashValue(value: unknown, depth: number): number {
       return 0;
     case 'object':
       if (value === null) return 0;
-      return Array.isArray(value)
+      return isOrdinaryArray(value)
         ? hashElements(value, deeper(depth))
-        : hashObject(value, deeper(depth));
+        : hashObject(value, kindOf(value), deeper(depth));
     default:
       throw invalidKey(`a ${typeof value}`);
   }
@@ -88,9 +90,9 @@ function hashElements(elements: ArrayLike<unknown>, depth: number): number {
   return scramble(hash);
 }
 
-function hashObject(value: object, depth: number): number {
-  const kind = kindOf(value);
+function hashObject(value: object, kind: ValueKind, depth: number): number {
   switch (kind.is) {
+    case 'array':
     case 'typed':
       return hashElements(value as Uint8Array, depth);
     case 'date':
@@ -109,8 +111,7 @@ function hashObject(value: object, depth: number): number {
     case 'error':
       return combine(hashFields(value, depth), hashValue((value as Error).message, depth));
     case 'instance':
-    case 'error-instance':
-      return hashInstance(value, depth);
+      return hashInstance(value, kind.base, depth);
     case 'refused':
       throw invalidKey(kind.what);
     default:
@@ -118,7 +119,7 @@ function hashObject(value: object, depth: number): number {
   }
 }
 
-function hashInstance(instance: KeyMethods, depth: number): number {
+function hashInstance(instance: KeyMethods, base: ValueKind | undefined, depth: number): number {
   if (typeof instance.hashCode === 'function') {
     const hash: unknown = instance.hashCode();
     if (typeof hash === 'number' || typeof hash === 'bigint') return hashKey(hash);
@@ -129,10 +130,21 @@ function hashInstance(instance: KeyMethods, depth: number): number {
     );
   }
   // Nothing tells which fields `equals` looks at, so only one hash for all is sure to agree with it.
-  if (typeof instance.equals === 'function') return 1;
-  const hash = hashFields(instance, depth);
+  if (typeof instance.equals === 'function') return hashOfAll(instance.constructor.name);
+  const hash = combine(hashFields(instance, depth), base ? hashObject(instance, base, depth) : 0);
   const hidden = privateFields(instance);
   return hidden ? combine(hash, hashElements(hidden, depth)) : hash;
+}
+
+function hashOfAll(className: string): number {
+  if (!warnedClasses.has(className)) {
+    warnedClasses.add(className);
+    log(
+      'WARN',
+      `${className} defines equals() but not hashCode(), so all its keys go to one partition and are compared one by one. Add hashCode().`,
+    );
+  }
+  return 1;
 }
 
 function hashFields(object: object, depth: number): number {
@@ -140,6 +152,8 @@ function hashFields(object: object, depth: number): number {
   for (const name in object) {
     if (!Object.prototype.hasOwnProperty.call(object, name)) continue;
     const value = (object as Record<string, unknown>)[name];
+    // Some libraries give each instance a `constructor` of its own.
+    if (typeof value === 'function' && name === 'constructor') continue;
     sum = (sum + scramble(combine(hashText(name), hashValue(value, depth)))) | 0;
   }
   return sum;

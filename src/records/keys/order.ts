@@ -1,5 +1,6 @@
+import { isDate, isTypedArray } from 'node:util/types';
 import { SparkError } from '../../base/errors';
-import { isObject, kindOf, preview } from '../value-kind';
+import { isObject, isOrdinaryArray, preview } from '../value-kind';
 import { deeper, type KeyMethods } from './key-parts';
 
 /** The natural order: `null`, then `undefined`, then the rest, with `NaN` after every number. */
@@ -15,15 +16,15 @@ function compare(a: unknown, b: unknown, depth: number): number {
   if (isNumeric(a) && isNumeric(b))
     return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;
-  if (Array.isArray(a) && Array.isArray(b)) return compareElements(a, b, deeper(depth));
+  if (isOrdinaryArray(a) && isOrdinaryArray(b)) return compareElements(a, b, deeper(depth));
   if (a === null || b === null) return Number(b === null) - Number(a === null);
   if (a === undefined || b === undefined) return Number(b === undefined) - Number(a === undefined);
   if (typeof a === 'boolean' && typeof b === 'boolean') return Number(a) - Number(b);
   if (isObject(a) && isObject(b)) {
     if (isComparable(a) && isComparable(b)) return checkedOrder(a.compareTo(b), a);
-    const kinds = `${kindOf(a).is} ${kindOf(b).is}`;
-    if (kinds === 'date date') return compare((a as Date).getTime(), (b as Date).getTime(), depth);
-    if (kinds === 'typed typed') return compareElements(a as Uint8Array, b as Uint8Array, depth);
+    if (isDate(a) && isDate(b)) return compare(a.getTime(), b.getTime(), depth);
+    if (Array.isArray(a) && Array.isArray(b)) return compareElements(a, b, deeper(depth));
+    if (isTypedArray(a) && isTypedArray(b)) return compareElements(a, b, depth);
   }
   throw new SparkError(
     'KEYS_NOT_COMPARABLE',

@@ -1,5 +1,6 @@
 import { PairBatch } from '../batch';
 import { compareKeys } from '../keys/order';
+import { isOrdinaryArray } from '../value-kind';
 import { RadixSorter } from './radix-sorter';
 
 export interface SortOrder {
@@ -57,7 +58,7 @@ function planPasses(keys: readonly unknown[], passes: RadixPass[], depth: number
     if (!keys.every((key) => typeof key === typeof first)) return false;
     return planPasses(keys.map(Number), passes, depth + 1);
   } else if (Array.isArray(first)) {
-    if (!keys.every((key) => Array.isArray(key) && key.length === first.length)) return false;
+    if (!keys.every((key) => isOrdinaryArray(key) && key.length === first.length)) return false;
     for (let at = 0; at < first.length; at++) {
       const column = keys.map((key) => (key as unknown[])[at]);
       if (!planPasses(column, passes, depth + 1)) return false;
