@@ -1,11 +1,11 @@
 // Builds dist/. With --no-types it leaves the declarations as they are, which is much quicker.
-const { buildRuntime } = require('./build/runtime');
+const { buildLoader, buildRuntime } = require('./build/runtime');
 const { describeSources, writeStamp } = require('./build/stamp');
 const { buildStubs } = require('./build/stubs');
 
 async function build(types) {
   const sources = describeSources();
-  await Promise.all([buildRuntime(), buildStubs()]);
+  await Promise.all([buildRuntime(), buildLoader(), buildStubs()]);
   types &&= require('node:fs').existsSync(`${__dirname}/../src/index.ts`); // UNWRITTEN
   if (types) require('./build/declarations').buildDeclarations();
   writeStamp({ sources, types });

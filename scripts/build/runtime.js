@@ -15,6 +15,8 @@ const INLINED = new Set([
   'eslint-scope',
   'msgpackr',
 ]);
+const NOTICE =
+  '// Run by load.js. Holds other packages, whose licences are in THIRD-PARTY-NOTICES.txt.';
 const NATIVE = new Set(['msgpackr-extract']);
 const PACKAGE_FOLDER = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//;
 
@@ -30,8 +32,11 @@ const inlineChosenPackages = {
     });
     // UNWRITTEN-BEGIN
     build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
-      if ((kind !== 'require-call' && path !== '../closure') || resolveDir.includes('node_modules')) return undefined;
-      const found = ['.ts', '/index.ts', '.tsx'].some((end) => existsSync(join(resolveDir, path + end))) || /\.\w+$/.test(path);
+      if ((kind !== 'require-call' && path !== '../closure') || resolveDir.includes('node_modules'))
+        return undefined;
+      const found =
+        ['.ts', '/index.ts', '.tsx'].some((end) => existsSync(join(resolveDir, path + end))) ||
+        /\.\w+$/.test(path);
       return found ? undefined : { path: `./unwritten/${path}`, external: true };
     });
     // UNWRITTEN-END
@@ -82,11 +87,19 @@ async function buildRuntime() {
     ...common,
     entryPoints: ['src/main.ts'],
     format: 'cjs',
-    banner: { js: '// Holds other packages: their licences are in THIRD-PARTY-NOTICES.txt.' },
+    supported: { 'dynamic-import': false },
+    banner: { js: `${NOTICE}\n(function (module, require, __filename, __dirname) {` },
+    footer: { js: '})' },
     plugins: [inlineChosenPackages, keepClassNames],
   });
   writeOutput('runtime.js', outputFiles[0].text);
   writeOutput('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
+}
+
+async function buildLoader() {
+  const entryPoints = ['src/config/load-runtime.ts'];
+  const { outputFiles } = await esbuild.build({ ...common, entryPoints, format: 'cjs' });
+  writeOutput('load.js', outputFiles[0].text);
 }
 
 /** The values that a source file exports. */
@@ -109,4 +122,4 @@ async function exportsOf(file) {
   return Object.values(metafile.outputs)[0].exports;
 }
 
-module.exports = { buildRuntime, exportsOf };
+module.exports = { buildLoader, buildRuntime, exportsOf };

@@ -6,13 +6,13 @@ const kebabCase = (name) => name.replace(/[A-Z]/g, (letter) => `-${letter.toLowe
 /** Writes the small files that load the runtime: the library, and one for each entry point. */
 async function buildStubs() {
   const [entries, names] = await Promise.all(['src/main.ts', 'src/index.ts'].map(exportsOf));
+  const load = (entry) => `require('./load.js').loadRuntime('${entry}').${entry}`;
   for (const entry of entries.filter((name) => name !== 'library')) {
-    writeOutput(
-      `${kebabCase(entry)}.js`,
-      `require('./runtime.js').${entry}(process.argv.slice(2));\n`,
-    );
+    writeOutput(`${kebabCase(entry)}.js`, `${load(entry)}(process.argv.slice(2));\n`);
   }
-  writeOutput('index.js', "module.exports = require('./runtime.js').library();\n");
+  writeOutput('index.js', `module.exports = ${load('library')}();\n`);
+  // Code that V8 takes from its cache cannot call import() itself on Node 20.
+  writeOutput('import.js', 'module.exports = (url) => import(url);\n');
   writeOutput(
     'index.mjs',
     [

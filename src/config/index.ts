@@ -1,4 +1,4 @@
-export { cacheName, cachePath } from './cache-path';
+export { cachePath, DAY_MS, readCacheFile, removeOld, writeCacheFile } from './cache';
 export { checkSetting } from './check';
 export { isJvmLibrary } from './jvm-libraries';
 export { launchSettings, mergeSettings, readDefaults, setLaunchSettings } from './launch';

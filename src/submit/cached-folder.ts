@@ -2,18 +2,15 @@ import {
   existsSync,
   mkdirSync,
   mkdtempSync,
-  readdirSync,
   realpathSync,
   renameSync,
   rmSync,
-  statSync,
   utimesSync,
 } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, SparkError } from '../base/errors';
-import { cachePath } from '../config';
+import { cachePath, DAY_MS, removeOld } from '../config';
 
-const DAY_MS = 86_400_000;
 const DRAFT = 'draft-';
 
 /** The kinds of folder in the cache, and how long one is kept after its last use. */
@@ -22,18 +19,6 @@ const KEPT_MS = { packages: Infinity, archives: 30 * DAY_MS };
 export function digest(data: string | Uint8Array): string {
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   return createHash('sha256').update(data).digest('hex').slice(0, 24);
-}
-
-function remove(path: string): void {
-  rmSync(path, { recursive: true, force: true });
-}
-
-export function removeUnused(parent: string, keptMs: number): void {
-  for (const name of readdirSync(parent)) {
-    const usedAt = statSync(join(parent, name), { throwIfNoEntry: false })?.mtimeMs ?? Infinity;
-    if (Date.now() - usedAt > (name.startsWith(DRAFT) ? DAY_MS : keptMs))
-      remove(join(parent, name));
-  }
 }
 
 function markUsed(folder: string): void {
@@ -70,14 +55,14 @@ export async function cachedFolder(
   if (!existsSync(folder)) {
     const draft = newDraft(parent);
     try {
-      removeUnused(parent, KEPT_MS[kind]);
+      removeOld(parent, (name) => (name.startsWith(DRAFT) ? DAY_MS : KEPT_MS[kind]));
       await fill(draft);
       renameSync(draft, folder);
     } catch (error) {
       // Another run may have been quicker.
       if (!existsSync(folder)) throw error;
     } finally {
-      remove(draft);
+      rmSync(draft, { recursive: true, force: true });
     }
   }
   markUsed(folder);

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { runInThisContext } from 'node:vm';
+import { constants, runInThisContext } from 'node:vm';
 import { packageFile } from '../base/package-files';
 import { prepareSource, registerModule, registerRequire, registerScript } from '../closure';
 import type { CompileRequest, Host, Program } from './compile/program';
@@ -125,7 +125,10 @@ function start(
     exported: (exports) => void (namespace = exports),
   };
   const module = { exports: {}, filename: entry };
-  const run = runInThisContext(code, { filename });
+  const run = runInThisContext(code, {
+    filename,
+    importModuleDynamically: constants.USE_MAIN_CONTEXT_DEFAULT_LOADER,
+  });
   const finished = run(
     requireFrom(folder, libraries, program.packages),
     module,
@@ -149,7 +152,10 @@ export async function runProgram(
   isMain: boolean,
 ): Promise<Namespace> {
   for (const file of program.asyncPackages.map((name) => program.packages[name])) {
-    loaded.set(file, { __esModule: true, ...(await import(pathToFileURL(file).href)) });
+    loaded.set(file, {
+      __esModule: true,
+      ...(await require(packageFile('dist', 'import.js'))(pathToFileURL(file).href)),
+    });
   }
   const { finished, namespace } = start(program, libraries, { isMain, async: true });
   await finished;

@@ -1,20 +1,10 @@
 // Starting esbuild takes longer than all the rest of a small app, so its result is kept.
-import {
-  existsSync,
-  mkdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { cacheName, cachePath } from '../../config';
-import { removeUnused } from '../cached-folder';
+import { readCacheFile, writeCacheFile } from '../../config';
 import { ancestors } from '../libraries/manifest';
 import type { Compilation, CompileRequest, Program } from './program';
 
-const KEPT_MS = 7 * 86_400_000;
 const MOST_SOURCE_BYTES = 2 ** 20;
 // File times come from a coarser clock than Date.now().
 const CLOCK_SLACK_MS = 20;
@@ -63,40 +53,27 @@ function isCacheable({ inputs, selfContained }: Compilation, startedAt: number):
   );
 }
 
-function read(file: string, request: CompileRequest): Program | undefined {
+function read(request: CompileRequest): Program | undefined {
+  const text = readCacheFile('apps', request.entry)?.toString();
+  if (text === undefined) return undefined;
   try {
-    if (statSync(file).uid !== (process.getuid?.() ?? 0)) return undefined;
-    const entry: Entry = JSON.parse(readFileSync(file, 'utf8'));
+    const entry: Entry = JSON.parse(text);
     return entry.state === stateOf(request, entry) ? entry.program : undefined;
   } catch {
+    // The entry is damaged, or one of its files is gone.
     return undefined;
   }
 }
 
-function write(
-  file: string,
-  request: CompileRequest,
-  compilation: Compilation,
-  startedAt: number,
-): void {
-  try {
-    const entry: Entry = { ...compilation, state: stateOf(request, compilation) };
-    if (!isCacheable(compilation, startedAt)) return;
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    removeUnused(dirname(file), KEPT_MS);
-    writeFileSync(`${file}.${process.pid}`, JSON.stringify(entry), { mode: 0o600 });
-    renameSync(`${file}.${process.pid}`, file);
-  } catch {
-    // Without a cache the next run is only slower.
-  }
-}
-
 export async function compileWithCache(request: CompileRequest): Promise<Program> {
-  const file = cachePath('apps', `${cacheName(request.entry)}.json`);
-  const cached = read(file, request);
+  const cached = read(request);
   if (cached) return cached;
   const startedAt = Date.now();
   const compilation = await (require('./compile') as typeof import('./compile')).compile(request);
-  write(file, request, compilation, startedAt);
+  writeCacheFile('apps', request.entry, () => {
+    const entry: Entry = { ...compilation, state: stateOf(request, compilation) };
+    // Asked last, to see a file that changed while either the compiler or stateOf read it.
+    return isCacheable(compilation, startedAt) ? JSON.stringify(entry) : undefined;
+  });
   return compilation.program;
 }
