@@ -6,7 +6,9 @@ export function library(): typeof import('./index') {
 }
 
 export function submit(argv: string[]): Promise<void> {
-  return (require('./submit/main') as typeof import('./submit/main')).main(argv);
+  return (require('./submit/main') as typeof import('./submit/main')).main(argv, (file, settings) =>
+    (require('./ui/history') as typeof import('./ui/history')).showHistory(file, settings),
+  );
 }
 
 export function shell(argv: string[]): Promise<void> {

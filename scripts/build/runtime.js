@@ -32,7 +32,10 @@ const inlineChosenPackages = {
     });
     // UNWRITTEN-BEGIN
     build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
-      if ((kind !== 'require-call' && path !== '../closure') || resolveDir.includes('node_modules'))
+      if (
+        (kind !== 'require-call' && !/\/(closure|submission)$/.test(path)) ||
+        resolveDir.includes('node_modules')
+      )
         return undefined;
       const found =
         ['.ts', '/index.ts', '.tsx'].some((end) => existsSync(join(resolveDir, path + end))) ||

@@ -2,11 +2,13 @@ import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { SparkError } from '../base/errors';
+import type { Settings } from '../config';
 import { isTarball } from './archives';
 import type { Bundle } from './bundle/open';
 import { createCommand, givenSettings } from './command';
 import { compileWithCache } from './compile/cache';
 import { checkedSettings, installLibraries, startDriver } from './launch';
+import { existingPath } from './local-paths';
 import { compileRequest } from './modules';
 import { fail, runApp, writeOutputThrough } from './run-app';
 
@@ -14,7 +16,15 @@ interface SubmitOptions {
   class?: string;
   typecheck?: boolean;
   bundle?: string;
+  history?: string;
+  kill?: string;
+  status?: string;
 }
+
+/** The UI lies in a layer that this one may not import, so the caller supplies it. */
+type ShowHistory = (file: string, settings: Settings) => Promise<void>;
+
+const cluster = () => require('./cluster') as typeof import('./cluster');
 
 function createSubmitCommand(): Command {
   return createCommand('spark-submit', 'Compiles a TypeScript or JavaScript app and runs it.', [
@@ -31,7 +41,10 @@ function createSubmitCommand(): Command {
     .optionsGroup('General:')
     .option('--typecheck', 'check the types first, and stop if there is an error')
     .optionsGroup('Instead of running an app:')
-    .option('--bundle <file>', 'write the app and its dependencies as one .tgz archive');
+    .option('--bundle <file>', 'write the app and its dependencies as one .tgz archive')
+    .option('--history <file>', 'show the web UI of a finished app, from its event log')
+    .option('--status <id>', 'print the state of a driver that runs in a cluster')
+    .option('--kill <id>', 'end a driver that runs in a cluster');
 }
 
 function findApp(app: string): string {
@@ -76,25 +89,44 @@ async function submitApp(command: Command, app: string, args: string[]): Promise
   const className = options.class ?? bundle?.className;
   const settings = await checkedSettings(command, given);
   const libraries = await installLibraries(settings, bundle?.installation);
-  const checkTypes = () =>
-    options.typecheck &&
+  const request = { entry, className, settings, libraries };
+  if (options.typecheck) {
     (require('./typecheck') as typeof import('./typecheck')).typecheck(entry, libraries);
+  }
 
   if (options.bundle !== undefined) {
-    checkTypes();
     const { writeBundle } = require('./bundle/write') as typeof import('./bundle/write');
-    return writeBundle(resolve(options.bundle), { entry, className, settings, libraries });
+    await writeBundle(resolve(options.bundle), request);
+  } else if (settings.get('spark.submit.deployMode') === 'cluster') {
+    process.exitCode = await cluster().runInCluster(request, args, bundle !== undefined);
+  } else {
+    await startDriver(settings);
+    const program = bundle?.program ?? (await compileWithCache(compileRequest(entry, libraries)));
+    await runApp(program, libraries, className, args);
   }
-  await startDriver(settings);
-  const program = bundle?.program ?? (await compileWithCache(compileRequest(entry, libraries)));
-  checkTypes();
-  await runApp(program, libraries, className, args);
 }
 
-export async function main(argv: string[]): Promise<void> {
-  writeOutputThrough();
-  const command: Command = createSubmitCommand().parse(argv, { from: 'user' });
+async function dispatch(command: Command, showHistory: ShowHistory): Promise<void> {
+  const options = command.opts<SubmitOptions>();
   const [app, ...args] = command.args;
-  if (app === undefined) command.error('error: name the app to run, as in: spark-submit app.ts');
-  await submitApp(command, app, args).catch(fail);
+  const actions = (['history', 'kill', 'status'] as const).filter(
+    (name) => options[name] !== undefined,
+  );
+  if (actions.length === 0) {
+    if (app === undefined) command.error('error: name the app to run, as in: spark-submit app.ts');
+    return submitApp(command, app, args);
+  }
+  const [action] = actions;
+  if (app !== undefined || actions.length > 1) {
+    command.error(`error: --${action} cannot be used with ${app ?? `--${actions[1]}`}`);
+  }
+  const target = options[action] as string;
+  const settings = await checkedSettings(command, givenSettings(command, command.name()));
+  if (action === 'history') await showHistory(existingPath(target, '--history'), settings);
+  else process.exitCode = await cluster().control(action, target, settings);
+}
+
+export async function main(argv: string[], showHistory: ShowHistory): Promise<void> {
+  writeOutputThrough();
+  await dispatch(createSubmitCommand().parse(argv, { from: 'user' }), showHistory).catch(fail);
 }

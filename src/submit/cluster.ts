@@ -1,0 +1,40 @@
+// What spark-submit hands to Apache Spark whole, rather than running a driver itself.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { SparkError } from '../base/errors';
+import type { Settings } from '../config';
+import { controlSubmission, submitToCluster } from '../engine/apache/submission';
+import { type BundleRequest, writeBundle } from './bundle/write';
+
+/** Runs the app with its driver inside the cluster, and gives the status to exit with. */
+export async function runInCluster(
+  request: BundleRequest,
+  args: string[],
+  isBundle: boolean,
+): Promise<number> {
+  const { entry, className, settings } = request;
+  if (isBundle) return submitToCluster({ bundle: entry, className, args, settings });
+  const folder = mkdtempSync(join(tmpdir(), 'spark-ts-submit-'));
+  try {
+    const bundle = join(folder, 'app.tgz');
+    await writeBundle(bundle, request);
+    return await submitToCluster({ bundle, className, args, settings });
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** --kill and --status. */
+export function control(
+  action: 'kill' | 'status',
+  id: string,
+  settings: Settings,
+): Promise<number> {
+  const master = settings.get('spark.master');
+  if (!master.startsWith('local')) return controlSubmission(action, id, settings);
+  throw new SparkError(
+    'BAD_OPTION',
+    `--${action} needs the --master of a cluster, but the master is ${master}.`,
+  );
+}
