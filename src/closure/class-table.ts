@@ -1,0 +1,68 @@
+// The classes that this process knows. A class is defined once a process and keeps its identity;
+// its state (static fields, and the variables that its methods capture) is replaced for each task.
+import type { RecordClass } from '../records/record-class';
+import type { Harness } from './graph/harness';
+import { endStamping, type PrivateLayout } from './private-state';
+import type { AnyFunction } from './reflection';
+
+/** The WeakMap or WeakSet that a compiler uses for a private member. */
+export type PrivateStore = WeakMap<object, unknown> | WeakSet<object>;
+
+export interface KnownClass {
+  /** Unset until a class that a task declared has been written, because it is a hash of its contents. */
+  id?: string;
+  readonly type: AnyFunction;
+  readonly privates?: PrivateLayout;
+  readonly stores: readonly PrivateStore[];
+  /** Set in the process where the user's code made the class: which of its variables are captured. */
+  readonly bound?: readonly boolean[];
+  /** Set in every other process. */
+  readonly rebuilt?: {
+    readonly harness: Harness;
+    /** The members as the definition made them, of the class and of its prototype. */
+    readonly declared: readonly [PropertyDescriptorMap, PropertyDescriptorMap];
+    /** Whose state it has now. */
+    task: number;
+    rank: number;
+  };
+  description?: Uint8Array;
+  recordClass?: RecordClass;
+}
+
+const byType = new WeakMap<object, KnownClass>();
+const byId = new Map<string, WeakRef<KnownClass>>();
+let sweepAt = 1000;
+let task = 0;
+let moment = 0;
+
+export const knownClass = (type: object): KnownClass | undefined => byType.get(type);
+
+export const classById = (id: string): KnownClass | undefined => byId.get(id)?.deref();
+
+export function addClass(known: KnownClass): KnownClass {
+  byType.set(known.type, known);
+  if (known.id === undefined) return known;
+  byId.set(known.id, new WeakRef(known));
+  if (byId.size > sweepAt) {
+    for (const [id, held] of byId) if (!held.deref()) byId.delete(id);
+    sweepAt = byId.size * 2 + 1000;
+  }
+  return known;
+}
+
+/** Zero on the driver. */
+export const currentTask = (): number => task;
+
+/** Counts the points at which the user's code may have changed a class's state. */
+export const currentMoment = (): number => moment;
+
+export function nextMoment(): number {
+  return ++moment;
+}
+
+/** Call it before each task: a class then gets fresh state from the first closure or record that has it. */
+export function beginTask(): void {
+  endStamping();
+  task++;
+  moment++;
+}

@@ -1,0 +1,140 @@
+// A description stands for a class in encoded records, and is enough to define it in any process:
+// the class's id, a hash of the rest, and then a graph that has the class in it.
+import { BoundedMap } from './bounded-map';
+import { classById, currentMoment, currentTask, type KnownClass } from './class-table';
+import { Digest } from './digest';
+import { writeGraph } from './graph/pack';
+import { GraphReader } from './graph/reader';
+import { unpack, type Unpacked } from './graph/wire';
+import type { Inspection } from './inspected-function';
+import { type AnyFunction, chainOf, constructorOf, nameOf } from './reflection';
+
+const ID_LENGTH = 16;
+const PREFIX_LENGTH = 32;
+/** The id of a class that executors import. */
+const IMPORTED = '-'.repeat(ID_LENGTH);
+
+const text = (bytes: Uint8Array, start: number, end: number): string =>
+  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', start, end);
+
+const idIn = (description: Uint8Array): string => text(description, 0, ID_LENGTH);
+
+interface Described {
+  readonly description: Uint8Array;
+  readonly moment: number;
+}
+
+const described = new WeakMap<object, Described>();
+
+/** On the driver: the classes with state that were described last, and their members' names. */
+const stateful: { prototype: WeakRef<object>; members: Set<PropertyKey> }[] = [];
+const MAX_STATEFUL = 8;
+const MAX_AMBIENT_BYTES = 1 << 16;
+
+export function describe(prototype: object, inspection: Inspection): Uint8Array {
+  const cached = described.get(prototype);
+  if (cached?.moment === currentMoment()) return cached.description;
+  const type = constructorOf(prototype);
+  const out = writeGraph(
+    prototype,
+    { what: `the class ${nameOf(type ?? prototype)}`.trim() },
+    inspection,
+  );
+  const graph = out.wire.finish(out.header, []);
+  const id = out.classes.find((known) => known.type === type)?.id ?? IMPORTED;
+  const description = Buffer.concat([
+    Buffer.from(`${id}${new Digest().addBytes(graph)}`, 'latin1'),
+    graph,
+  ]);
+  described.set(prototype, { description, moment: currentMoment() });
+
+  const listed = stateful.findIndex((entry) => entry.prototype.deref() === prototype);
+  if (listed >= 0) stateful.splice(listed, 1);
+  // A broadcast that it names may be destroyed while unrelated jobs go on.
+  if (
+    out.classState &&
+    id !== IMPORTED &&
+    out.shared.length === 0 &&
+    graph.length < MAX_AMBIENT_BYTES &&
+    currentTask() === 0
+  ) {
+    const members = new Set(
+      chainOf(prototype)
+        .slice(0, -1)
+        .flatMap((link) => Reflect.ownKeys(link)),
+    );
+    if (stateful.push({ prototype: new WeakRef(prototype), members }) > MAX_STATEFUL)
+      stateful.shift();
+  }
+  return description;
+}
+
+/**
+ * `(point) => point.scaled()` names no class, yet should see the state that Point has now, not the
+ * state in its records. These are the classes that have a member which a closure spells out.
+ */
+export function classesImpliedBy(properties: readonly ReadonlySet<string>[]): object[] {
+  const spelt = (member: PropertyKey): boolean =>
+    properties.some((names) => names.has(member as string));
+  return stateful.flatMap(
+    ({ prototype, members }) => ([...members].some(spelt) && prototype.deref()) || [],
+  );
+}
+
+interface Cached {
+  readonly description: Uint8Array;
+  readonly graph: Unpacked;
+  /** Holding the classes keeps them defined, and so their code optimised, from task to task. */
+  classes?: KnownClass[];
+  imported?: object;
+}
+
+const graphs = new BoundedMap<string, Cached>(200);
+
+/** The descriptions that this task's closures brought, which outrank those in its records. */
+const offered = new Map<string, { description: Uint8Array; rank: number }>();
+let offeredIn = 0;
+
+export function offer(description: Uint8Array, rank: number): void {
+  if (offeredIn !== currentTask()) offered.clear();
+  offeredIn = currentTask();
+  const id = idIn(description);
+  if ((offered.get(id)?.rank ?? -1) > rank) return;
+  offered.set(id, { description, rank });
+  const known = classById(id);
+  if (!known?.rebuilt) return;
+  if (known.rebuilt.task === currentTask() && known.rebuilt.rank > rank) return;
+  known.description = description;
+  if (known.rebuilt.task !== currentTask() || known.rebuilt.rank < rank) install(description, rank);
+}
+
+/** The prototype that a description stands for. Its class has this task's state afterwards. */
+export function prototypeOf(description: Uint8Array): object {
+  const id = idIn(description);
+  const known = classById(id);
+  if (known && (!known.rebuilt || known.rebuilt.task === currentTask()))
+    return known.type.prototype!;
+  const newer = offeredIn === currentTask() ? offered.get(id) : undefined;
+  const { imported } = install(newer?.description ?? description, newer?.rank ?? 0);
+  return id === IMPORTED ? imported! : classById(id)!.type.prototype!;
+}
+
+export const classOf = (description: Uint8Array): AnyFunction =>
+  constructorOf(prototypeOf(description))!;
+
+function install(bytes: Uint8Array, rank: number): Cached {
+  const cached = graphs.obtain(text(bytes, ID_LENGTH, PREFIX_LENGTH), () => {
+    const description = new Uint8Array(bytes);
+    return { description, graph: unpack(description.subarray(PREFIX_LENGTH)) };
+  });
+  if (cached.imported && idIn(bytes) === IMPORTED) return cached;
+  const input = new GraphReader(cached.graph, { rank, classOf });
+  cached.imported = input.read() as object;
+  cached.classes = input.classes;
+  for (const known of input.classes) {
+    if (!known.rebuilt || known.rebuilt.rank > rank) continue;
+    known.description = new Uint8Array(cached.description);
+    known.description.set(Buffer.from(known.id!, 'latin1'));
+  }
+  return cached;
+}

@@ -1,0 +1,51 @@
+import { runInThisContext } from 'node:vm';
+import { BoundedMap } from '../bounded-map';
+import { installHooks } from '../private-state';
+import { type AnyFunction, functionsAt } from '../reflection';
+import { TEMPLATE_URL } from '../source/template';
+import type { Header } from './wire';
+
+/** Something that holds its own binding of a variable. */
+export interface Bindable {
+  bind(slot: number, value: unknown): void;
+  /** By slot: the other holders that must follow an assignment. */
+  peers?: [Bindable, number][][];
+}
+
+type Factory = (this: unknown, harness: Harness) => [Bindable['bind'], AnyFunction];
+
+// Every revival runs the same compiled factory, so V8 keeps what it has learnt about the function.
+const factories = new BoundedMap<string, Factory>(5000);
+
+/** What a template's code knows as `$spark`. */
+export class Harness implements Bindable {
+  bind!: Bindable['bind'];
+  peers?: Bindable['peers'];
+  import?: unknown;
+
+  constructor(
+    readonly parent: unknown,
+    readonly keys: readonly unknown[],
+    readonly privates: readonly symbol[],
+  ) {}
+
+  instantiate({ key, code }: Header['templates'][number], receiver?: unknown): AnyFunction {
+    const factory = factories.obtain(key, () => {
+      installHooks();
+      return runInThisContext(code, { filename: TEMPLATE_URL + key });
+    });
+    const [bind, fn] = factory.call(receiver, this);
+    this.bind = bind;
+    return fn;
+  }
+
+  assigned(result: unknown, slot: number, value: unknown): unknown {
+    const peers = this.peers?.[slot];
+    if (peers) for (const [peer, peerSlot] of peers) peer.bind(peerSlot, value);
+    return result;
+  }
+
+  method(holder: object): AnyFunction {
+    return functionsAt(holder, Reflect.ownKeys(holder)[0])[0];
+  }
+}

@@ -1,0 +1,40 @@
+import { addClass } from '../class-table';
+import { Digest } from '../digest';
+import type { Inspection } from '../inspected-function';
+import { expireReferences } from '../references';
+import { nativeState, notSerializable, Refusal, type Site } from '../refusal';
+import { isPrivateStore } from './write-class';
+import { GraphWriter } from './writer';
+
+/** Writes a value's graph, or throws TaskNotSerializableError. */
+export function writeGraph(value: unknown, site: Site, inspection: Inspection): GraphWriter {
+  const out = new GraphWriter(inspection);
+  expireReferences();
+  try {
+    out.write(value);
+    for (const [collection, node] of out.weakCollections) {
+      out.current = node;
+      if (!isPrivateStore(collection))
+        throw nativeState('get' in collection ? 'WeakMap' : 'WeakSet');
+    }
+    out.current = -1;
+    out.header.links = out.bindings.links();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    const path = out.nodes.pathTo(out.current);
+    throw notSerializable(site, error, out.pendingVariable ? [...path, out.pendingVariable] : path);
+  }
+  nameClasses(out);
+  return out;
+}
+
+function nameClasses(out: GraphWriter): void {
+  let contents: Uint8Array | undefined;
+  out.header.classes = out.classes.map((known, position) => {
+    if (known.id !== undefined) return known.id;
+    contents ??= out.wire.finish({ ...out.header, origin: undefined }, []);
+    const others = out.classes.map(({ id }) => id).join();
+    known.id = new Digest().addBytes(contents).addText(others).add(position).toString();
+    return addClass(known).id!;
+  });
+}

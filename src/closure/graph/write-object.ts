@@ -1,0 +1,106 @@
+import { types } from 'node:util';
+import { PROCESS_ID } from '../digest';
+import { identityOf } from '../identities';
+import { internalSlots } from '../inspector';
+import { layoutOf } from '../instances';
+import { type Reference, referencedOwnerOf, referenceTo } from '../references';
+import { constructorOf, isObject, ownValue } from '../reflection';
+import { Refusal } from '../refusal';
+import { ARRAY, type BuiltIn, builtIns, OBJECT } from './built-ins';
+import { hiddenState, lineageOf } from './lineage';
+import { Tag } from './wire';
+import type { Body, GraphWriter } from './writer';
+
+export function writeObject(value: object, proxy: boolean, out: GraphWriter): Body | void {
+  const { wire } = out;
+  const prototype: object | null = proxy ? null : Object.getPrototypeOf(value);
+  if (prototype === Array.prototype && Array.isArray(value)) {
+    wire.natural(Tag.PlainArray);
+    return writeArrayBody;
+  }
+  const reference = referenceTo(value);
+  const owner = proxy ? undefined : reference ? referencedOwnerOf(value) : constructorOf(value);
+  if (owner) {
+    wire.natural(Tag.Prototype);
+    return out.value(owner, undefined);
+  }
+  if (reference) return writeReference(value, reference, out);
+  if (prototype === Object.prototype) {
+    wire.natural(Tag.PlainObject);
+    return writePlainBody;
+  }
+  if (proxy) return writeProxy(value, out);
+  if (types.isModuleNamespaceObject(value)) return out.modules.writeWhole(value);
+  if (types.isWeakMap(value) || types.isWeakSet(value)) {
+    out.weakCollections.set(value, out.current);
+    wire.natural(Tag.PrivateStore);
+    wire.flag(types.isWeakMap(value));
+    return wire.string(identityOf(value));
+  }
+  return writeInstance(value, prototype, out);
+}
+
+const writePlainBody = (value: object, out: GraphWriter): void =>
+  out.properties.write(value, Reflect.ownKeys(value));
+
+function writeArrayBody(value: never, out: GraphWriter): void {
+  ARRAY.body!(value, out);
+  out.properties.write(value, ARRAY.keys!(value));
+}
+
+/** A package's function keeps the settings that it has on the driver, such as `Decimal.precision`. */
+export function writeReference(value: unknown, reference: Reference, out: GraphWriter): void {
+  out.wire.natural(Tag.Reference);
+  out.reference(reference);
+  const configurable =
+    reference.root === 'package' && typeof value === 'function' && !types.isProxy(value);
+  const settings = Object.keys(configurable ? value : {}).flatMap((key) => {
+    const { value: setting, writable } = Object.getOwnPropertyDescriptor(value, key)!;
+    return writable && !isObject(setting) && typeof setting !== 'symbol' ? [key, setting] : [];
+  });
+  if (settings.length > 0) out.header.origin = PROCESS_ID;
+  out.list(settings);
+}
+
+function writeProxy(proxy: object, out: GraphWriter): void {
+  const [target, handler] = internalSlots(proxy, ['[[Target]]', '[[Handler]]'])!;
+  if (!handler)
+    throw new Refusal('a revoked Proxy', 'Use a copy of the data, made while the proxy was live.');
+  out.wire.natural(Tag.Proxy);
+  out.value(target, undefined);
+  out.value(handler, { label: "the proxy's handler" });
+}
+
+const PRIVATE_FIELD = { label: 'a private field' };
+
+function writeInstance(value: object, prototype: object | null, out: GraphWriter): Body {
+  const { wire } = out;
+  if (!prototype && types.isExternal(value))
+    throw new Refusal('a native handle', 'Create it inside mapPartitions.');
+  const lineage = prototype && lineageOf(prototype, out.inspection);
+  const genuine = lineage?.builtIn.is(value);
+  const builtIn: BuiltIn<object> = (genuine ? lineage!.builtIn : OBJECT) as BuiltIn<object>;
+  const inherits = !(genuine && lineage!.direct);
+  wire.natural(Tag.Instance);
+  wire.natural(builtIns().indexOf(builtIn));
+  if (wire.flag(inherits)) out.value(prototype, undefined);
+  builtIn.head?.(value, out);
+  if (lineage?.packageName) refuseSecretKeys(value, lineage.packageName);
+
+  const hidden = inherits && prototype ? layoutOf(prototype).hidden : undefined;
+  return () => {
+    builtIn.body?.(value, out);
+    if (wire.flag(hidden !== undefined)) out.list(hidden!.read(value), PRIVATE_FIELD);
+    out.properties.write(value, builtIn.keys?.(value) ?? Reflect.ownKeys(value));
+  };
+}
+
+/** The executor's copy of a package would not know a symbol that the driver's copy made. */
+function refuseSecretKeys(value: object, packageName: string): void {
+  const secret = (key: symbol): boolean =>
+    Symbol.keyFor(key) === undefined &&
+    !key.description?.startsWith('Symbol.') &&
+    !referenceTo(key);
+  if (!Object.getOwnPropertySymbols(value).some(secret)) return;
+  throw hiddenState(String(ownValue(value.constructor, 'name')), packageName);
+}

@@ -1,0 +1,65 @@
+// What functions and classes have in common: captured variables, imports and changes to globals.
+import { PROCESS_ID } from '../digest';
+import { extensionsFor, patchesFor } from '../globals';
+import type { Found, InspectedFunction } from '../inspected-function';
+import type { Fields } from '../reflection';
+import { isVitestImport, writeImporter, writeRequire } from './loaders';
+import type { GraphWriter } from './writer';
+
+/** Looks up each free variable of a function. */
+export function findVariables(
+  inspected: InspectedFunction,
+  out?: GraphWriter,
+): (Found | undefined)[] {
+  return inspected.analysis.variables.map(({ name }) => {
+    if (out) out.pendingVariable = name;
+    const found = inspected.find(name);
+    if (out) out.pendingVariable = undefined;
+    return found;
+  });
+}
+
+export function writeVariables(
+  inspected: InspectedFunction,
+  found: readonly (Found | undefined)[],
+  bound: readonly boolean[],
+  out: GraphWriter,
+): void {
+  const { analysis } = inspected;
+  const patches = extensionsFor(analysis);
+  out.wire.natural(bound.filter(Boolean).length);
+  analysis.variables.forEach((variable, slot) => {
+    const { name, assigned } = variable;
+    if (!bound[slot]) {
+      if (/^(process|global|globalThis)$/.test(name))
+        patches.push(...patchesFor((globalThis as Fields)[name], variable, analysis));
+      return;
+    }
+    const { value, scope } = found[slot] ?? {};
+    patches.push(...patchesFor(value, variable, analysis));
+    out.bindings.add(name, {
+      value,
+      scope,
+      user: inspected,
+      binding: [out.current, slot],
+      assigns: assigned,
+    });
+    out.wire.natural(slot);
+    if (isVitestImport(name)) return writeImporter(inspected, [...variable.calledWith], out);
+    if (
+      writeRequire(value, [...variable.calledWith], out) ||
+      out.modules.writeVariable(variable, value)
+    )
+      return;
+    out.variable(name, () => out.value(value, { variable: name }));
+  });
+
+  if (out.wire.flag(analysis.imports.length > 0)) writeImporter(inspected, analysis.imports, out);
+  if (patches.length > 0) out.header.origin = PROCESS_ID;
+  out.wire.natural(patches.length);
+  for (const [holder, key, value] of patches) {
+    out.value(holder, undefined);
+    out.wire.string(key);
+    out.variable(key, () => out.value(value, { variable: key }));
+  }
+}

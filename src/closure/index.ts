@@ -1,0 +1,13 @@
+export { capture, type Capture } from './capture';
+export { beginTask } from './class-table';
+export { registerRequire } from './graph/loaders';
+export { setSharedResolver } from './graph/reader';
+export { referencedPackages, setModuleRoots } from './packages';
+export { mapPosition } from './positions';
+export { classes } from './record-classes';
+export { registerModule, setLibrary } from './references';
+export { TaskNotSerializableError } from './refusal';
+export { revive, reviver } from './revive';
+export { registerScript } from './scripts';
+export { prepareSource } from './source/prepare';
+export { callSite, mapStack } from './stacks';

@@ -1,0 +1,80 @@
+// Files of npm packages: how one is named for another machine, and how it is found there.
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { messageOf, SparkError } from '../base/errors';
+
+export interface PackageFile {
+  /** Where it is on the driver. */
+  readonly file: string;
+  /** Where it may be under a module root, most specific first: `a/node_modules/b/x.js`, `b/x.js`. */
+  readonly relative: readonly string[];
+}
+
+export interface PackageFolder {
+  /** Where it belongs under a module root: `lodash`, `@scope/a`, or `a/node_modules/b`. */
+  readonly name: string;
+  readonly folder: string;
+}
+
+export const nodeRequire = createRequire(__filename);
+
+const located = new Map<string, PackageFile>();
+const referenced = new Map<string, PackageFolder>();
+let moduleRoots: readonly string[] = [];
+
+/** On an executor: folders that stand for `node_modules`, tried before the driver's own paths. */
+export function setModuleRoots(roots: readonly string[]): void {
+  moduleRoots = roots;
+}
+
+/** On the driver: the packages that closures and records have referred to so far. */
+export function referencedPackages(): PackageFolder[] {
+  return [...referenced.values()];
+}
+
+export function packageOf(file: string): PackageFolder {
+  const parts = file.split(sep);
+  const last = parts.lastIndexOf('node_modules');
+  if (last >= 0) {
+    const end = last + (parts[last + 1].startsWith('@') ? 3 : 2);
+    return {
+      name: parts.slice(parts.indexOf('node_modules') + 1, end).join('/'),
+      folder: parts.slice(0, end).join(sep),
+    };
+  }
+  for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
+    const manifest = join(folder, 'package.json');
+    const name: unknown = existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).name;
+    if (typeof name === 'string') return { name, folder };
+  }
+  return { name: basename(dirname(file)), folder: dirname(file) };
+}
+
+export function referToFile(file: string): PackageFile {
+  let found = located.get(file);
+  if (!found) {
+    const owner = packageOf(file);
+    const path = `${owner.name}/${relative(owner.folder, file).replaceAll(sep, '/')}`;
+    found = { file, relative: [...new Set([path, path.split('/node_modules/').at(-1)!])] };
+    referenced.set(owner.folder, owner);
+    located.set(file, found);
+  }
+  return found;
+}
+
+export function findFile({ file, relative }: PackageFile): string {
+  const candidates = relative.flatMap((path) => moduleRoots.map((root) => join(root, path)));
+  return candidates.find((candidate) => existsSync(candidate)) ?? file;
+}
+
+export function loadFile(target: PackageFile): unknown {
+  try {
+    return nodeRequire(findFile(target));
+  } catch (cause) {
+    const message =
+      `A task needs ${target.relative[0]}, which this executor cannot load: ${messageOf(cause).split('\n')[0]}\n` +
+      'Give the package to spark-submit with --packages or --jars, or load it inside the task with await import().';
+    throw new SparkError('MODULE_NOT_LOADED', message, { cause });
+  }
+}

@@ -1,0 +1,100 @@
+// Reading and writing `#private` members, through the hooks that source/private-hooks.ts adds.
+import type { AnyFunction } from './reflection';
+
+/** The global through which edited classes reach this module. */
+export const HOOKS = '__spark';
+
+export interface PrivateLayout {
+  readonly fields: readonly string[];
+  readonly staticFields: readonly string[];
+  readonly branded: boolean;
+}
+
+type Accessor = [
+  name: string,
+  get: (holder: object) => unknown,
+  set: (holder: object, value: unknown) => void,
+];
+
+export interface PrivateAccess extends PrivateLayout {
+  readonly accessors: ReadonlyMap<string, Accessor>;
+}
+
+const exposed = new WeakMap<object, PrivateAccess>();
+
+const hooks = {
+  /** While true, edited constructors and field initialisers do nothing. */
+  blank: false,
+  expose(owner: object, layout: PrivateLayout, accessors: Accessor[]): void {
+    exposed.set(owner, {
+      ...layout,
+      accessors: new Map(accessors.map((accessor) => [accessor[0], accessor])),
+    });
+  },
+};
+
+export function installHooks(): void {
+  if (!(HOOKS in globalThis)) Object.defineProperty(globalThis, HOOKS, { value: hooks });
+}
+
+export const privateAccess = (owner: object): PrivateAccess | undefined => exposed.get(owner);
+
+let adoptee: object | undefined;
+let displaced: { owner: object; parent: object } | undefined;
+
+/** Stands in for a parent class, so that `super()` yields an object that already exists. */
+function Adopter(): object {
+  return adoptee!;
+}
+
+/** Puts things back after `stamp`, also when its task was terminated half-way. */
+export function endStamping(): void {
+  hooks.blank = false;
+  if (displaced) Object.setPrototypeOf(displaced.owner, displaced.parent);
+  adoptee = displaced = undefined;
+}
+
+/**
+ * Gives an object the private members of one class, without running the user's code.
+ * A class with no parent makes its own object, so pass it none.
+ */
+export function stamp(owner: AnyFunction, newTarget: AnyFunction, instance?: object): object {
+  try {
+    if (instance) {
+      adoptee = instance;
+      displaced = { owner, parent: Object.getPrototypeOf(owner) };
+      Object.setPrototypeOf(owner, Adopter);
+    }
+    hooks.blank = true;
+    return Reflect.construct(owner, [], newTarget);
+  } finally {
+    endStamping();
+  }
+}
+
+const privateSymbols = new WeakMap<Accessor, symbol>();
+const allPrivateSymbols = new WeakSet<object>();
+
+export const isPrivateSymbol = (key: PropertyKey): boolean =>
+  typeof key === 'symbol' && allPrivateSymbols.has(key as never);
+
+/** A key under which code outside a class reaches one of its private members. */
+export function privateSymbol(owner: AnyFunction, name: string): symbol {
+  const accessor = exposed.get(owner)!.accessors.get(name)!;
+  let symbol = privateSymbols.get(accessor);
+  if (symbol) return symbol;
+  allPrivateSymbols.add((symbol = Symbol(`#${name}`)) as never);
+  const [, read, write] = accessor;
+  for (const holder of [owner, owner.prototype!]) {
+    Object.defineProperty(holder, symbol, {
+      get() {
+        return read(this);
+      },
+      set(value) {
+        write(this, value);
+      },
+    });
+  }
+  privateSymbols.set(accessor, symbol);
+  return symbol;
+}

@@ -1,0 +1,78 @@
+import { SparkError } from '../base/errors';
+import { type ClassRegistry, readPrivateFieldsWith, type RecordClass } from '../records';
+import { knownClass } from './class-table';
+import { describe, prototypeOf } from './descriptions';
+import { lineageOf } from './graph/lineage';
+import { Inspection } from './inspected-function';
+import { layoutOf } from './instances';
+import { expireReferences, referencedOwnerOf } from './references';
+import { type AnyFunction, constructorOf, nameOf, sourceOf } from './reflection';
+import { notSerializable, Refusal } from './refusal';
+
+const recordClasses = new WeakMap<object, RecordClass>();
+const admitted = new WeakSet<object>();
+
+function descriptionOf(prototype: object): Uint8Array {
+  const known = knownClass(constructorOf(prototype) ?? prototype);
+  return known?.rebuilt ? known.description! : describe(prototype, new Inspection());
+}
+
+function recordClassOf(prototype: object): RecordClass {
+  let recordClass = recordClasses.get(prototype);
+  if (recordClass) return recordClass;
+  const declared = constructorOf(prototype);
+  const type = declared ?? referencedOwnerOf(prototype);
+  const setsConstructor = type && !knownClass(type) && /\.constructor\s*=[^=]/.test(sourceOf(type));
+  const ownConstructor = setsConstructor ? type : undefined;
+  const { create, hidden } = layoutOf(prototype);
+  const isError = prototype instanceof Error;
+  recordClass = {
+    name: nameOf(type ?? prototype),
+    // A key that is only compared never needs its class captured.
+    get description() {
+      return descriptionOf(prototype);
+    },
+    create: ownConstructor
+      ? () => Object.assign(create(), { constructor: ownConstructor })
+      : () => create(isError ? blankError() : undefined),
+    ownConstructor,
+    hidden,
+  };
+  recordClasses.set(prototype, recordClass);
+  return recordClass;
+}
+
+function blankError(): Error {
+  const error = new Error();
+  delete error.stack;
+  return error;
+}
+
+function admit(prototype: object): void {
+  const type: AnyFunction | undefined = constructorOf(prototype);
+  if (type && knownClass(type)?.rebuilt) return;
+  expireReferences();
+  if (!type && !referencedOwnerOf(prototype)) {
+    throw new SparkError(
+      'RECORD_NOT_SERIALIZABLE',
+      'An object that inherits from another has no class to travel by. Declare one.',
+    );
+  }
+  try {
+    lineageOf(prototype, new Inspection());
+  } catch (error) {
+    throw error instanceof Refusal ? notSerializable({ what: 'a record' }, error, []) : error;
+  }
+}
+
+/** This process's classes, for the encoder of records. */
+export const classes: ClassRegistry = {
+  byPrototype(prototype) {
+    if (!admitted.has(prototype)) admit(prototype);
+    admitted.add(prototype);
+    return recordClassOf(prototype);
+  },
+  byDescription: (description) => recordClassOf(prototypeOf(description)),
+};
+
+readPrivateFieldsWith(classes);

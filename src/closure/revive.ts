@@ -1,0 +1,88 @@
+import { types } from 'node:util';
+import type { KnownClass } from './class-table';
+import type { Closure } from './closure';
+import { classOf, offer } from './descriptions';
+import { GraphReader } from './graph/reader';
+import { unpack, type Unpacked } from './graph/wire';
+import { type Fields, isObject } from './reflection';
+
+interface Opened {
+  readonly graph: Unpacked;
+  /** Holding the classes keeps them defined, and so their code optimised, from task to task. */
+  classes?: KnownClass[];
+}
+
+const opened = new WeakMap<Closure, Opened>();
+/** A larger closure is a broadcast, read once: keeping its strings would only cost memory. */
+const MAX_KEPT_BYTES = 1 << 23;
+
+function open(closure: Closure): Opened {
+  let entry = opened.get(closure);
+  if (!entry) {
+    entry = { graph: unpack(closure.bytes) };
+    if (closure.bytes.length <= MAX_KEPT_BYTES) opened.set(closure, entry);
+  }
+  return entry;
+}
+
+function read(closure: Closure, resetsClasses: boolean): unknown {
+  const entry = open(closure);
+  const { header, attachments } = entry.graph;
+  const rank = header.rank ?? 0;
+  // The extra half lets a closure replace the state that it gave a class before.
+  const input = new GraphReader(entry.graph, { rank: resetsClasses ? rank + 0.5 : rank, classOf });
+  const value = input.read();
+  entry.classes = input.classes;
+  if (resetsClasses) for (const description of attachments) offer(description, rank);
+  return value;
+}
+
+/** A fresh copy of the captured values on every call. The compiled code is kept. */
+export function revive(closure: Closure): unknown {
+  return read(closure, true);
+}
+
+/** Makes fresh copies quickly, for a zero value that is needed once a key. */
+export function reviver(closure: Closure): () => unknown {
+  const sample = revive(closure);
+  // What travels by reference is not to be copied.
+  const copy =
+    open(closure).graph.header.references.length > 0 ? undefined : copierOf(sample, new Set());
+  return copy ?? (() => read(closure, false));
+}
+
+const MAX_COPIED_OBJECTS = 64;
+
+/** A direct way to copy a small tree of arrays, plain objects and empty collections. */
+function copierOf(sample: unknown, seen: Set<object>): (() => unknown) | undefined {
+  if (!isObject(sample)) return () => sample;
+  if (seen.has(sample) || seen.add(sample).size > MAX_COPIED_OBJECTS) return undefined;
+  if (types.isProxy(sample) || !Object.isExtensible(sample)) return undefined;
+  const prototype: unknown = Object.getPrototypeOf(sample);
+  const isArray = prototype === Array.prototype;
+  const keys = Reflect.ownKeys(sample).filter((key) => !isArray || key !== 'length');
+  if (prototype === Map.prototype || prototype === Set.prototype) {
+    if (keys.length + (sample as Set<unknown>).size > 0) return undefined;
+    return prototype === Map.prototype ? () => new Map() : () => new Set();
+  }
+  if (isArray ? keys.join() !== [...(sample as []).keys()].join() : prototype !== Object.prototype)
+    return undefined;
+
+  const nested: [PropertyKey, () => unknown][] = [];
+  for (const key of keys) {
+    const { value, writable, enumerable, configurable } = Object.getOwnPropertyDescriptor(
+      sample,
+      key,
+    )!;
+    const copy = writable && enumerable && configurable ? copierOf(value, seen) : undefined;
+    if (!copy) return undefined;
+    if (isObject(value)) nested.push([key, copy]);
+  }
+  const shallow = isArray ? () => (sample as unknown[]).slice() : () => ({ ...sample });
+  if (nested.length === 0) return shallow;
+  return () => {
+    const made = shallow() as Fields;
+    for (const [key, copy] of nested) made[key] = copy();
+    return made;
+  };
+}

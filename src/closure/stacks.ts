@@ -1,0 +1,65 @@
+import { basename } from 'node:path';
+import { BoundedMap } from './bounded-map';
+import { nextMoment } from './class-table';
+import { mapPosition, mapRawPosition } from './positions';
+import { isLibraryFile } from './scripts';
+
+const FRAME = /^(\s+at )(?:(.*?) \()?((?:(?! \().)*|.*):(\d+):(\d+)\)?$/;
+
+/** Gives a stack by the user's own files and lines, without the frames of this library or of Node. */
+export function mapStack(stack: string): string {
+  return stack
+    .split('\n')
+    .flatMap((text) => {
+      const frame = FRAME.exec(text);
+      if (!frame) return /^\s+at (.* \()?(<anonymous>|native|index \d+)\)?$/.test(text) ? [] : text;
+      const [, at, name, location, line, column] = frame;
+      const url = location.replace(/^async /, '');
+      if (/^(node:|evalmachine|eval at |spark-ts:)/.test(url) || isLibraryFile(url)) return [];
+      const position = mapPosition(url, Number(line), Number(column));
+      if (!position && !name) return [];
+      const place = position
+        ? `${position.file}:${position.line}:${position.column}`
+        : 'line unknown';
+      return name ? `${at}${name} (${place})` : at + place;
+    })
+    .join('\n');
+}
+
+const sites = new BoundedMap<string, string>(10_000);
+const giveFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
+
+function framesUpTo(limit: number): NodeJS.CallSite[] {
+  const { prepareStackTrace, stackTraceLimit } = Error;
+  const holder: { stack?: NodeJS.CallSite[] } = {};
+  Error.prepareStackTrace = giveFrames;
+  Error.stackTraceLimit = limit;
+  try {
+    Error.captureStackTrace(holder, callSite);
+    return holder.stack!;
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+function isUsers(frame: NodeJS.CallSite): boolean {
+  const url = frame.getFileName();
+  return Boolean(url) && !url!.startsWith('node:') && !isLibraryFile(url!);
+}
+
+/** The nearest frame outside this library, as `app.ts:12` or `<console>:1`. */
+export function callSite(): string {
+  nextMoment();
+  const frame = framesUpTo(8).find(isUsers) ?? framesUpTo(200).find(isUsers);
+  if (!frame) return '<unknown>';
+  const [url, line, column] = [
+    frame.getFileName()!,
+    frame.getLineNumber()!,
+    frame.getColumnNumber()!,
+  ];
+  return sites.obtain(`${line}:${column}:${url}`, () => {
+    const position = mapRawPosition(url, line, column);
+    return position ? `${basename(position.file)}:${position.line}` : basename(url);
+  });
+}
