@@ -1,4 +1,5 @@
 import { SparkError } from '../base/errors';
+import { beginTask } from '../closure';
 import type { Settings } from '../config';
 import { runAction } from './actions/run-action';
 import type { Flow } from './flow';
@@ -26,6 +27,7 @@ export class TaskRunner {
     guard: Guard = (work) => work(),
   ): Promise<TaskOutcome> {
     const scope = new TaskScope(task, env, this.settings);
+    beginTask();
     setTaskContext(scope.context);
     setFilesDir(() => env.filesDir);
     this.shared.beginTask(env);

@@ -68,9 +68,10 @@ export class SharedVariables {
   private resolve(id: number): object {
     const known = this.broadcasts.get(id) ?? this.accumulators.get(id)?.handle;
     if (known) return known;
-    const variable = this.fetch(id);
-    if (variable.kind === 'broadcast') {
-      const broadcast = new ExecutorBroadcast(id, variable.value, () => this.fetch(id).value);
+    // A class may name a broadcast that is gone. That is an error only if its value is read.
+    const variable = this.env.sharedVariable(id);
+    if (variable?.kind !== 'accumulator') {
+      const broadcast = new ExecutorBroadcast(id, variable?.value, () => this.fetch(id).value);
       this.broadcasts.set(id, broadcast);
       return broadcast;
     }
@@ -92,7 +93,7 @@ class ExecutorBroadcast extends Broadcast<unknown> {
   #decoded: { readonly value: unknown } | undefined;
   readonly #fetch: () => Closure;
 
-  constructor(id: number, bytes: Closure, fetch: () => Closure) {
+  constructor(id: number, bytes: Closure | undefined, fetch: () => Closure) {
     super(id);
     this.#bytes = bytes;
     this.#fetch = fetch;

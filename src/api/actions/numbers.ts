@@ -1,0 +1,66 @@
+import { SparkError } from '../../base/errors';
+import { DistinctSketch } from '../../task/actions/distinct-sketch';
+import { StatCounter } from '../../task/actions/stat-counter';
+import { invalidArgument, wholeNumber } from '../arguments';
+import type { RddCall } from '../call';
+import type { Steps } from '../driver/jobs';
+import { runJob } from './run-job';
+
+export function* sum({ input }: RddCall): Steps<number> {
+  return (yield* runJob<number>(input, { kind: 'sum' })).reduce((total, part) => total + part, 0);
+}
+
+export function* stats({ input }: RddCall): Steps<StatCounter> {
+  const total = new StatCounter();
+  for (const part of yield* runJob<StatCounter>(input, { kind: 'stats' })) total.merge(part);
+  return total;
+}
+
+type Statistic = 'mean' | 'variance' | 'stdev' | 'sampleVariance' | 'sampleStdev';
+
+export function* statistic(call: RddCall): Steps<number> {
+  return (yield* stats(call))[call.operator as Statistic];
+}
+
+export function* histogram(
+  call: RddCall,
+  buckets: number | readonly number[],
+): Steps<number[] | [number[], number[]]> {
+  if (typeof buckets !== 'number') return yield* countInBuckets(call, checkEdges(buckets));
+  wholeNumber('The number of buckets', buckets, 1);
+  const { min, max } = yield* stats(call);
+  if (!Number.isFinite(min) || !Number.isFinite(max)) {
+    const message = `${call.site} cannot choose buckets for an RDD that is empty or holds NaN or Infinity. Pass the edges.`;
+    throw new SparkError('INVALID_ARGUMENT', message);
+  }
+  const length = min === max ? 1 : buckets;
+  const edges = [...Array.from({ length }, (_, i) => min + (i * (max - min)) / buckets), max];
+  return [edges, yield* countInBuckets(call, edges)];
+}
+
+function checkEdges(edges: readonly number[]): number[] {
+  const rises = (edge: number, i: number): boolean =>
+    typeof edge === 'number' && (i === 0 || edge > edges[i - 1]);
+  if (Array.isArray(edges) && edges.length >= 2 && edges.every(rises)) return [...edges];
+  throw invalidArgument("A histogram's edges", 'two or more rising numbers', edges);
+}
+
+function* countInBuckets({ input }: RddCall, edges: number[]): Steps<number[]> {
+  const parts = yield* runJob<number[]>(input, { kind: 'histogram', edges });
+  return edges.slice(1).map((_, bucket) => parts.reduce((total, part) => total + part[bucket], 0));
+}
+
+export function* countApproxDistinct({ input }: RddCall, relativeSD: number): Steps<number> {
+  if (!(relativeSD >= 0.0005 && relativeSD <= 1)) {
+    throw invalidArgument(
+      'The relative error for countApproxDistinct',
+      'from 0.0005 to 1',
+      relativeSD,
+    );
+  }
+  const precision = Math.max(7, Math.ceil(2 * Math.log2(1.054 / relativeSD)));
+  const sketch = new DistinctSketch(precision);
+  const parts = yield* runJob<Uint8Array>(input, { kind: 'distinctSketch', precision });
+  for (const registers of parts) sketch.merge(registers);
+  return sketch.estimate();
+}

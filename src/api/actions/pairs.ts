@@ -1,0 +1,50 @@
+import { ValueMap } from '../../records';
+import { notAPair } from '../../task/misuse';
+import { checkPartition } from '../../task/operators/shuffle-write';
+import type { RddCall, UserFunction } from '../call';
+import type { Steps } from '../driver/jobs';
+import type { Lineage } from '../lineage';
+import { aggregateBy } from '../operators/by-key';
+import { narrow } from '../operators/narrow';
+import { choosePartitioner } from '../operators/shuffle';
+import { collect } from './fetch';
+import { mergeOnDriver } from './reduce';
+
+export function* collectAsMap<K, V>(lineage: Lineage): Steps<Map<K, V>> {
+  const map = new ValueMap<K, V>();
+  for (const pair of yield* collect<[K, V]>(lineage)) {
+    if (!Array.isArray(pair) || pair.length !== 2) notAPair(pair);
+    map.set(pair[0], pair[1]);
+  }
+  return map;
+}
+
+export function* countByKey<K>(call: RddCall, pairs = call.input): Steps<Map<K, number>> {
+  const partitioner = choosePartitioner(call, [pairs]);
+  return yield* collectAsMap(aggregateBy(call, pairs, { kind: 'count' }, partitioner));
+}
+
+export function* countByValue<T>(call: RddCall): Steps<Map<T, number>> {
+  return yield* countByKey(call, narrow(call, call.input, { op: 'asKeys' }));
+}
+
+export function* reduceByKeyLocally<K, V>(call: RddCall, f: UserFunction): Steps<Map<K, V>> {
+  const aggregation = { kind: 'reduce', fn: call.fn(f) } as const;
+  const merge = mergeOnDriver<V>(call, f);
+  const map = new ValueMap<K, V>();
+  const reduced = narrow(call, call.input, { op: 'aggregate', aggregation });
+  for (const [key, value] of yield* collect<[K, V]>(reduced)) {
+    map.set(key, map.has(key) ? merge(map.get(key) as V, value) : value);
+  }
+  return map;
+}
+
+export function* lookup<V>(call: RddCall, key: unknown): Steps<V[]> {
+  const { partitioner, numPartitions } = call.input;
+  const matching = narrow(call, call.input, { op: 'filterByKey', key: call.encode([key]) });
+  const partitions =
+    partitioner && numPartitions > 0
+      ? [checkPartition(partitioner.getPartition(key), key, numPartitions)]
+      : undefined;
+  return yield* collect(narrow(call, matching, { op: 'values' }), partitions);
+}

@@ -1,0 +1,48 @@
+import { TaskNotSerializableError, type Capture } from '../../closure';
+import { formatBytes } from '../../config';
+import type { Lineage } from '../lineage';
+import type { Driver } from './driver';
+
+const LARGE_CLOSURE = 1 << 20;
+
+/** Refuses a capture that is too large to send, and warns of one that is probably a mistake. */
+export function checkCapture(driver: Driver, capture: Capture, what: string, where: string): void {
+  const subject = `${what} at ${where}`;
+  for (const name of capture.assigned) {
+    driver.warnOnce(
+      `${sentence(subject)} assigns to \`${name}\`. Each task changes its own copy, and the ` +
+        "driver's stays as it is. To add up values from tasks, use an accumulator.",
+    );
+  }
+  const { bytes, variables } = capture.closure;
+  if (bytes.length <= LARGE_CLOSURE && bytes.length <= driver.maxClosureBytes) return;
+  const largest = variables.toSorted((a, b) => b.bytes - a.bytes)[0];
+  const size = formatBytes(bytes.length) + (largest ? `, most of it \`${largest.name}\`` : '');
+  const advice = 'Wrap large data in sc.broadcast(), which sends it once to each executor.';
+  if (bytes.length > driver.maxClosureBytes) {
+    const limit = `spark.rpc.message.maxSize (${formatBytes(driver.maxClosureBytes)})`;
+    throw new TaskNotSerializableError(
+      `Task not serializable: ${subject} captures ${size}, which is over ${limit}.\n${advice}`,
+    );
+  }
+  driver.warnOnce(
+    `${sentence(subject)} captures ${size}, which every task copies. ${advice}`,
+    subject,
+  );
+}
+
+/** Spark reads captured variables at the action, so where one has changed it would answer otherwise. */
+export function warnOfChangedVariables({ driver, captures }: Lineage): void {
+  for (const { capture, site } of captures) {
+    for (const name of capture.changedVariables()) {
+      driver.warnOnce(
+        `\`${name}\` has changed since ${site} captured it. The job uses the earlier value, ` +
+          'where Spark would use the new one. Copy it into a const before the call to make that plain.',
+      );
+    }
+  }
+}
+
+function sentence(text: string): string {
+  return text[0].toUpperCase() + text.slice(1);
+}

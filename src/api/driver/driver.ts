@@ -1,0 +1,132 @@
+import { resolve } from 'node:path';
+import { SparkError } from '../../base/errors';
+import { log, LOG_LEVELS, setLogLevel, type LogLevel } from '../../base/log';
+import { classes } from '../../closure';
+import { parseMaster, usesApache, type Settings } from '../../config';
+import { startEngine, type EngineClient } from '../../engine';
+import type { IoContext } from '../../io';
+import type { NodeId } from '../../plan/nodes';
+import { invalidArgument } from '../arguments';
+import { parentsFirst, type Lineage } from '../lineage';
+import type { SparkContext } from '../spark-context';
+import { Cleaner } from './cleaner';
+import { warnOfChangedVariables } from './closure-warnings';
+import { Jobs } from './jobs';
+
+/** The working half of a SparkContext: its engine, and what it has told the engine. */
+export class Driver {
+  readonly engine: EngineClient;
+  readonly jobs = new Jobs(this);
+  readonly cleaner: Cleaner;
+  readonly maxClosureBytes: number;
+  readonly persisted = new Map<NodeId, WeakRef<Lineage>>();
+  /** How many RDDs are marked for a checkpoint that has not been written. */
+  pendingCheckpoints = 0;
+  checkpointDir: string | undefined;
+  stopped = false;
+
+  private nodeIds = 0;
+  private readonly warned = new Set<string>();
+  private started: { applicationId: string; defaultParallelism: number } | undefined;
+
+  constructor(
+    readonly context: SparkContext,
+    readonly settings: Settings,
+  ) {
+    this.maxClosureBytes = settings.get('spark.rpc.message.maxSize');
+    this.cleaner = new Cleaner(settings.get('spark.cleaner.referenceTracking'), (nodes, shared) => {
+      for (const id of nodes) this.persisted.delete(id);
+      this.engine.send('release', nodes, shared);
+    });
+    this.engine = startEngine(settings);
+  }
+
+  /** Blocks until the engine is up. */
+  get application(): { readonly applicationId: string; readonly defaultParallelism: number } {
+    return (this.started ??= this.engine.call('ready').wait());
+  }
+
+  get defaultParallelism(): number {
+    const chosen = this.settings.get('spark.default.parallelism');
+    if (chosen !== undefined) return chosen;
+    const master = parseMaster(this.settings.get('spark.master'));
+    const known = master.kind === 'local' && !usesApache(this.settings);
+    return known ? master.slots : this.application.defaultParallelism;
+  }
+
+  nextNodeId(): NodeId {
+    return this.nodeIds++;
+  }
+
+  checkRunning(): void {
+    if (!this.stopped) return;
+    const message = 'This SparkContext has been stopped. Create a new one, and its RDDs anew.';
+    throw new SparkError('CONTEXT_STOPPED', message);
+  }
+
+  /** Tells the engine of the RDD and of those ancestors that it has not yet seen. */
+  define(root: Lineage): void {
+    const fresh = parentsFirst(root, ({ defined }) => !defined);
+    if (fresh.length === 0) return;
+    this.engine.send(
+      'define',
+      fresh.map(({ node, inputs }) => ({ node, inputs })),
+    );
+    for (const lineage of fresh) {
+      warnOfChangedVariables(lineage);
+      lineage.markDefined();
+      this.cleaner.trackNode(lineage);
+      if (lineage.name !== undefined) this.engine.send('rename', lineage.id, lineage.name);
+    }
+  }
+
+  warnOnce(message: string, key = message): void {
+    if (this.warned.has(key)) return;
+    this.warned.add(key);
+    log('WARN', message);
+  }
+
+  /** Runs the driver's share of reading or writing files. */
+  withIo<T>(work: (io: IoContext) => T): T {
+    const cleanups: (() => void)[] = [];
+    const ignore = (): void => {};
+    try {
+      return work({
+        settings: this.settings,
+        classes,
+        notice: (key, message, count) => this.warnOnce(withCount(message, count), key),
+        reading: ignore,
+        read: ignore,
+        wrote: ignore,
+        onClose: (cleanup) => void cleanups.push(cleanup),
+      });
+    } finally {
+      for (const cleanup of cleanups.reverse()) cleanup();
+    }
+  }
+
+  setLogLevel(name: string): void {
+    const level = String(name).toUpperCase() as LogLevel;
+    if (!LOG_LEVELS.includes(level)) {
+      throw invalidArgument('The log level', `one of ${LOG_LEVELS.join(', ')}`, name);
+    }
+    setLogLevel(level);
+    this.engine.send('setLogLevel', level);
+  }
+
+  /** Returns the driver's folder of added files. */
+  addFiles(paths: readonly string[]): string {
+    this.checkRunning();
+    const absolute = paths.map((path) => resolve(path.replace(/^file:(\/\/)?/, '')));
+    return this.engine.call('addFiles', absolute).wait();
+  }
+
+  stop(): void {
+    this.stopped = true;
+    this.engine.stop();
+  }
+}
+
+export function withCount(message: string, count: number | undefined): string {
+  return message.replace('{count}', String(count));
+}

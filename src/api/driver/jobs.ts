@@ -1,0 +1,179 @@
+import { SparkError } from '../../base/errors';
+import type { JobOutcome, Reply } from '../../engine';
+import type { Action } from '../../plan/actions';
+import { mergeUpdate } from '../accumulators';
+import type { Lineage } from '../lineage';
+import { withCount, type Driver } from './driver';
+import { jobError } from './task-failed-error';
+
+export interface JobRequest {
+  readonly lineage: Lineage;
+  readonly action: Action;
+  readonly partitions: readonly number[];
+}
+
+/** The encoded batches of each partition that was asked for. */
+export type JobResults = readonly (readonly Uint8Array[])[];
+
+/** An action, written once: it yields the jobs it needs, and is resumed with their results. */
+export type Steps<T> = Generator<JobRequest, T, JobResults>;
+
+/** The result of an action that runs in the background. */
+export interface FutureAction<T> extends Promise<T> {
+  /** Stops the action's tasks. The promise then rejects with the code `JOB_CANCELLED`. */
+  cancel(): void;
+}
+
+interface RunningAction {
+  readonly callSite: string;
+  readonly group: string | undefined;
+  readonly description: string | undefined;
+  /** Keeps the cleaner away from what its jobs still read. */
+  readonly inUse: Lineage[];
+  jobId?: number;
+  cancelReason?: string;
+}
+
+/** Drives actions, blocking or in the background, and keeps track of those that can be cancelled. */
+export class Jobs {
+  group: string | undefined;
+  description: string | undefined;
+  private readonly running = new Set<RunningAction>();
+  private jobIds = 0;
+
+  constructor(private readonly driver: Driver) {}
+
+  runBlocking<T>(callSite: string, steps: Steps<T>): T {
+    const action = this.begin(callSite);
+    const replies = this.submitEach(action, steps);
+    let interrupted = false;
+    const wait = (reply: Reply<JobOutcome>): JobOutcome => {
+      for (;;) {
+        try {
+          return reply.wait();
+        } catch (error) {
+          if ((error as SparkError).code !== 'INTERRUPTED') throw error;
+          interrupted = true;
+          this.cancel(action, 'it was interrupted');
+        }
+      }
+    };
+    try {
+      for (
+        let step = replies.next();
+        ;
+        step = replies.next(() => wait(step.value as Reply<JobOutcome>))
+      ) {
+        if (step.done) return step.value;
+      }
+    } finally {
+      if (interrupted) this.passOnInterrupt();
+    }
+  }
+
+  runInBackground<T>(callSite: string, steps: Steps<T>): FutureAction<T> {
+    const action = this.begin(callSite);
+    const replies = this.submitEach(action, steps);
+    const result = (async (): Promise<T> => {
+      let step = replies.next();
+      while (!step.done) {
+        const reply = step.value;
+        await reply.promise().catch(() => {});
+        step = replies.next(() => reply.wait());
+      }
+      return step.value;
+    })();
+    const cancel = (): void => {
+      // Whoever cancels expects the rejection, and need not await it.
+      result.catch(() => {});
+      this.cancel(action, 'cancel() was called');
+    };
+    return Object.assign(result, { cancel });
+  }
+
+  cancelWhere(matches: (group: string | undefined) => boolean, reason: string): void {
+    for (const action of this.running) if (matches(action.group)) this.cancel(action, reason);
+  }
+
+  /** A checkpoint is letting go of these, but jobs that started before it may still read them. */
+  keepForRunningJobs(lineages: readonly Lineage[]): void {
+    for (const action of this.running) action.inUse.push(...lineages);
+  }
+
+  private begin(callSite: string): RunningAction {
+    return { callSite, group: this.group, description: this.description, inUse: [] };
+  }
+
+  /** Yields each job's reply, and is resumed with a function that gives the job's outcome. */
+  private *submitEach<T>(
+    action: RunningAction,
+    steps: Steps<T>,
+  ): Generator<Reply<JobOutcome>, T, () => JobOutcome> {
+    this.running.add(action);
+    try {
+      let step = steps.next();
+      while (!step.done) {
+        let results: JobResults;
+        try {
+          const outcomeOf = yield this.submit(action, step.value);
+          results = this.accept(action, outcomeOf());
+        } catch (error) {
+          step = steps.throw(error);
+          continue;
+        }
+        step = steps.next(results);
+      }
+      return step.value;
+    } finally {
+      this.running.delete(action);
+    }
+  }
+
+  private submit(running: RunningAction, request: JobRequest): Reply<JobOutcome> {
+    const { driver } = this;
+    const { callSite, group, description } = running;
+    const { lineage, action, partitions } = request;
+    driver.checkRunning();
+    throwIfCancelled(running);
+    driver.define(lineage);
+    running.inUse.push(lineage);
+    const id = (running.jobId = this.jobIds++);
+    const job = { id, node: lineage.id, partitions, action, callSite, group, description };
+    const reply = driver.engine.call('runJob', job);
+    // The driver has nothing else to do while the job runs.
+    driver.cleaner.sweepIfDue();
+    return reply;
+  }
+
+  private accept(running: RunningAction, outcome: JobOutcome): JobResults {
+    const { driver } = this;
+    running.jobId = undefined;
+    for (const { id, state } of outcome.accumulators) {
+      const accumulator = driver.cleaner.sharedVariable(id);
+      if (accumulator) mergeUpdate(accumulator, state);
+    }
+    for (const { key, message, count } of outcome.notices) {
+      driver.warnOnce(withCount(message, count), `${key} ${count}`);
+    }
+    if (!outcome.ok) throw jobError(outcome.failure, running.callSite);
+    throwIfCancelled(running);
+    return outcome.results;
+  }
+
+  private cancel(action: RunningAction, reason: string): void {
+    action.cancelReason ??= reason;
+    if (action.jobId !== undefined) this.driver.engine.send('cancelJob', action.jobId, reason);
+  }
+
+  /** The wait took the Ctrl-C, so it is handed to whoever listens, or else ends the process. */
+  private passOnInterrupt(): void {
+    if (process.emit('SIGINT', 'SIGINT')) return;
+    this.driver.context.stop();
+    process.kill(process.pid, 'SIGINT');
+  }
+}
+
+function throwIfCancelled({ callSite, cancelReason }: RunningAction): void {
+  if (cancelReason === undefined) return;
+  throw new SparkError('JOB_CANCELLED', `${callSite} was cancelled: ${cancelReason}.`);
+}

@@ -1,0 +1,77 @@
+import { SparkError } from '../../base/errors';
+import { callSite, setSharedResolver } from '../../closure';
+import { parseMaster, Settings, splitList, usesApache } from '../../config';
+import { driverOnly } from '../../task/shared-variables';
+import { inTask, setFilesDir } from '../../task/task-context';
+import { invalidArgument } from '../arguments';
+import { newCheckpointDir } from '../persistence';
+import { SparkConf } from '../spark-conf';
+import type { SparkContext } from '../spark-context';
+import { Driver } from './driver';
+
+const drivers = new WeakMap<object, Driver>();
+let latest: { readonly driver: Driver; readonly madeAt: string } | undefined;
+
+export function driverOf(context: object): Driver {
+  const driver = drivers.get(context);
+  if (driver) return driver;
+  throw invalidArgument('The context', 'a SparkContext', context);
+}
+
+export function activeContext(): SparkContext | undefined {
+  return latest?.driver.stopped === false ? latest.driver.context : undefined;
+}
+
+export function startDriver(
+  context: SparkContext,
+  given = new SparkConf(),
+  master?: string,
+  appName?: string,
+): void {
+  if (inTask()) throw driverOnly('create or use a SparkContext');
+  if (activeContext()) {
+    throw new SparkError(
+      'CONTEXT_ALREADY_RUNNING',
+      `A SparkContext is already running; it was made at ${latest!.madeAt}. ` +
+        'Use it through SparkContext.getOrCreate(), or stop() it first.',
+    );
+  }
+  const settings = settingsFrom(given, master, appName);
+  const driver = new Driver(context, settings);
+  drivers.set(context, driver);
+  latest = { driver, madeAt: callSite() };
+  try {
+    prepare(driver);
+  } catch (error) {
+    driver.stop();
+    throw error;
+  }
+}
+
+function settingsFrom(given: SparkConf, master?: string, appName?: string): Settings {
+  if (!(given instanceof SparkConf)) throw invalidArgument('The settings', 'a SparkConf', given);
+  const conf = given.clone();
+  if (master !== undefined) conf.setMaster(master);
+  if (appName !== undefined) conf.setAppName(appName);
+  const chosen = new Settings(conf.getAll());
+  parseMaster(chosen.get('spark.master'));
+  conf.setMaster(chosen.get('spark.master')).setAppName(chosen.get('spark.app.name'));
+  return new Settings(conf.getAll());
+}
+
+function prepare(driver: Driver): void {
+  const { settings } = driver;
+  driver.setLogLevel(settings.get('spark.log.level'));
+  setSharedResolver((id) => driver.cleaner.sharedVariable(id) ?? {});
+  setFilesDir(() => driver.addFiles([]));
+  // A cluster may refuse the application, which the line that asked for it should hear of.
+  if (usesApache(settings)) void driver.application;
+  const checkpointDir = settings.get('spark.checkpoint.dir');
+  if (checkpointDir) driver.checkpointDir = newCheckpointDir(checkpointDir);
+  const files = splitList(settings.raw('spark.files') ?? '');
+  if (files.length > 0) driver.addFiles(files);
+}
+
+export function confOf(settings: Settings): SparkConf {
+  return new SparkConf(false).setAll(settings.entries());
+}

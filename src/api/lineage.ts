@@ -1,0 +1,123 @@
+import type { Capture } from '../closure';
+import type { NodeBody, NodeId, PartitionInput, PlanNode } from '../plan/nodes';
+import type { Driver } from './driver/driver';
+import type { Partitioner } from './partitioner';
+import type { StorageLevel } from './storage-level';
+
+export interface Shape {
+  readonly body: NodeBody;
+  readonly numPartitions: number;
+  readonly inputs?: readonly PartitionInput[];
+}
+
+export interface LineageSpec {
+  readonly type: string;
+  readonly parents?: readonly Lineage[];
+  readonly partitioner?: Partitioner;
+  /** Called once, when partitions are first needed, and after the parents' own. */
+  readonly shape: () => Shape;
+  /** A shuffle that a join put in front of one of its sides: Spark shows no RDD for it. */
+  readonly hidden?: boolean;
+}
+
+/**
+ * The driver's record of one RDD. It keeps its parents alive, and the engine frees whatever it
+ * holds for the RDD once this is unreachable. Files are listed only when partitions are needed.
+ */
+export class Lineage {
+  readonly id: NodeId;
+  readonly type: string;
+  readonly partitioner: Partitioner | undefined;
+  readonly hidden: boolean;
+  parents: readonly Lineage[];
+  name: string | undefined;
+  level: StorageLevel | undefined;
+  checkpoint: { readonly kind: 'reliable' | 'local'; done: boolean; path?: string } | undefined;
+  /** The public object for this RDD, once there is one. */
+  rdd: object | undefined;
+  /** Whether the engine has the current node. */
+  defined = false;
+  /** The broadcasts and accumulators that the node's closures name: this keeps them alive. */
+  readonly shared: object[] = [];
+
+  private shape: (() => Shape) | undefined;
+  private planned: { node: PlanNode; inputs?: readonly PartitionInput[] } | undefined;
+
+  constructor(
+    readonly driver: Driver,
+    readonly callSite: string,
+    spec: LineageSpec,
+    /** Kept until the first action, which warns of variables that have changed since. */
+    public captures: readonly { readonly capture: Capture; readonly site: string }[],
+  ) {
+    this.id = driver.nextNodeId();
+    this.type = spec.type;
+    this.parents = spec.parents ?? [];
+    this.partitioner = spec.partitioner;
+    this.hidden = spec.hidden ?? false;
+    this.shape = spec.shape;
+    for (const { capture } of captures) this.shared.push(...capture.shared);
+  }
+
+  get node(): PlanNode {
+    if (!this.planned) {
+      for (const lineage of parentsFirst(this, ({ planned }) => !planned)) lineage.plan();
+    }
+    return this.planned!.node;
+  }
+
+  get numPartitions(): number {
+    return this.node.numPartitions;
+  }
+
+  get inputs(): readonly PartitionInput[] | undefined {
+    return this.node && this.planned!.inputs;
+  }
+
+  /** The engine now holds the partitions' data, so the driver keeps only where they prefer to run. */
+  markDefined(): void {
+    this.defined = true;
+    this.captures = [];
+    this.planned!.inputs = this.inputs?.map(({ preferredHosts }) => ({ preferredHosts }));
+  }
+
+  /** Replaces how the RDD is computed, and lets go of its old parents. */
+  cut(body: NodeBody, parents: readonly Lineage[]): void {
+    const { numPartitions } = this;
+    this.parents = parents;
+    this.shape = () => ({ body, numPartitions });
+    this.planned = undefined;
+    this.defined = false;
+    this.shared.length = 0;
+  }
+
+  toString(): string {
+    return `${this.type}[${this.id}] at ${this.callSite}`;
+  }
+
+  private plan(): void {
+    const { body, numPartitions, inputs } = this.shape!();
+    const { id, type, callSite } = this;
+    const parents = Object.freeze(this.parents.map((parent) => parent.id));
+    const node = Object.freeze({ id, type, callSite, parents, numPartitions, ...body });
+    this.planned = { node, inputs };
+    this.shape = undefined;
+  }
+}
+
+/** `root` and its ancestors that pass `include`, each once. It uses no recursion: chains get long. */
+export function parentsFirst(root: Lineage, include: (lineage: Lineage) => boolean): Lineage[] {
+  const ordered: Lineage[] = [];
+  const seen = new Set([root]);
+  const path = include(root) ? [{ lineage: root, nextParent: 0 }] : [];
+  while (path.length > 0) {
+    const top = path[path.length - 1];
+    const parent = top.lineage.parents[top.nextParent++];
+    if (!parent) ordered.push(path.pop()!.lineage);
+    else if (!seen.has(parent) && include(parent)) {
+      seen.add(parent);
+      path.push({ lineage: parent, nextParent: 0 });
+    }
+  }
+  return ordered;
+}

@@ -1,0 +1,56 @@
+import type { Compare } from '../../plan/partitioning';
+import { sampleBounds } from '../actions/range-bounds';
+import { flag, partitionCount } from '../arguments';
+import type { Call, RddCall, UserFunction } from '../call';
+import type { Lineage } from '../lineage';
+import { isPlainRange, RangePartitioner } from '../partitioner';
+import { eachRecord, narrow, regroup } from './narrow';
+import { shuffle, toPartitioner, type Parts } from './shuffle';
+
+export function sortByKey(
+  call: Call,
+  pairs: Lineage,
+  ascending: boolean,
+  requested?: number,
+  compareFn?: UserFunction,
+): Lineage {
+  const ordering = {
+    ascending: flag('`ascending`', ascending),
+    compare: call.optionalFn(compareFn),
+  };
+  const wanted =
+    requested === undefined ? pairs.numPartitions : partitionCount(call.operator, requested);
+  const compare = compareFn as Compare | undefined;
+  const bounds = call.blockOn(sampleBounds(call, pairs, wanted, compare));
+  return shuffle(call, pairs, RangePartitioner.over(bounds, ascending, compare), { ordering });
+}
+
+export function sortBy(
+  call: RddCall,
+  f: UserFunction,
+  ascending: boolean,
+  numPartitions?: number,
+  compare?: UserFunction,
+): Lineage {
+  const sorted = sortByKey(call, eachRecord(call, 'keyBy', f), ascending, numPartitions, compare);
+  return narrow(call, sorted, { op: 'values' });
+}
+
+export function repartitionAndSort(call: RddCall, parts: Parts, compare?: UserFunction): Lineage {
+  const ordering = { ascending: true, compare: call.optionalFn(compare) };
+  return shuffle(call, call.input, toPartitioner(call, parts), { ordering });
+}
+
+export function filterByRange(call: RddCall, lower: unknown, upper: unknown): Lineage {
+  let { input } = call;
+  const ranges = isPlainRange(input.partitioner) ? input.partitioner : undefined;
+  if (ranges) {
+    const ends = [ranges.getPartition(lower), ranges.getPartition(upper)];
+    const [first, last] = [Math.min(...ends), Math.max(...ends)];
+    const kept = Array.from({ length: last - first + 1 }, (_, offset) => [first + offset]);
+    input = regroup(call, input, 'PartitionPruningRDD', () => kept);
+  }
+  const compare = call.optionalFn(ranges?.compare);
+  const step = { op: 'filterByRange', range: call.encode([lower, upper]), compare } as const;
+  return narrow(call, input, step, { keepsPartitioner: true });
+}

@@ -1,0 +1,72 @@
+import { resolve } from 'node:path';
+import { SparkError } from '../base/errors';
+import { invalidArgument } from './arguments';
+import type { Lineage } from './lineage';
+import { StorageLevel } from './storage-level';
+
+export function persist(lineage: Lineage, level: StorageLevel): void {
+  if (!(level instanceof StorageLevel))
+    throw invalidArgument('The level for persist', 'a StorageLevel', level);
+  lineage.driver.checkRunning();
+  // A local checkpoint has already chosen a level that cannot lose its blocks.
+  if (lineage.level && (lineage.level.equals(level) || lineage.checkpoint?.kind === 'local'))
+    return;
+  if (lineage.level) {
+    const message = `${lineage} is already persisted as ${lineage.level}. Call unpersist() before giving it another level.`;
+    throw new SparkError('STORAGE_LEVEL_ALREADY_SET', message);
+  }
+  if (level.useMemory || level.useDisk || level.useOffHeap)
+    store(lineage, level, level.replication);
+}
+
+export function unpersist(lineage: Lineage): void {
+  const { driver, id, checkpoint } = lineage;
+  if (!lineage.level) return;
+  if (checkpoint?.kind === 'local' && !checkpoint.done) {
+    lineage.checkpoint = undefined;
+    driver.pendingCheckpoints--;
+  }
+  lineage.level = undefined;
+  driver.persisted.delete(id);
+  driver.engine.send('persist', id, undefined);
+}
+
+export function markCheckpoint(lineage: Lineage, kind: 'reliable' | 'local'): void {
+  const { driver, checkpoint } = lineage;
+  driver.checkRunning();
+  if (kind === 'reliable' && driver.checkpointDir === undefined) {
+    const message =
+      'checkpoint() needs a folder for its files. Call sc.setCheckpointDir(path) first.';
+    throw new SparkError('NO_CHECKPOINT_DIR', message);
+  }
+  if (checkpoint?.done || checkpoint?.kind === kind || checkpoint?.kind === 'reliable') return;
+  if (kind === 'local') {
+    const { useMemory, useOffHeap, deserialized, replication } =
+      lineage.level ?? StorageLevel.MEMORY_ONLY;
+    // Blocks cached so far have no copy on disk, so they are computed again.
+    unpersist(lineage);
+    const level = new StorageLevel(true, useMemory, useOffHeap, deserialized, replication);
+    store(lineage, level, Math.max(2, replication));
+  }
+  if (!checkpoint) driver.pendingCheckpoints++;
+  lineage.checkpoint = { kind, done: false };
+}
+
+function store(lineage: Lineage, level: StorageLevel, replication: number): void {
+  const { driver, id } = lineage;
+  lineage.level = level;
+  driver.persisted.set(id, new WeakRef(lineage));
+  driver.cleaner.trackNode(lineage);
+  driver.engine.send('persist', id, { ...level, replication });
+}
+
+/** A folder of its own, so that applications can share `directory`. */
+export function newCheckpointDir(directory: string): string {
+  if (typeof directory !== 'string' || directory === '') {
+    throw invalidArgument('The checkpoint folder', 'a path', directory);
+  }
+  const parent = /^[a-z][a-z\d+.-]+:/i.test(directory)
+    ? directory.replace(/\/$/, '')
+    : resolve(directory);
+  return `${parent}/${crypto.randomUUID()}`;
+}

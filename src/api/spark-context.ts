@@ -1,0 +1,599 @@
+import type { LogLevel } from '../base/log';
+import { version } from '../base/package-files';
+import { TRAVEL, type TravelRule } from '../closure/closure';
+import type { Source } from '../io';
+import type { Broadcast } from '../task/broadcast';
+import type { Rec, RecordIterator } from '../task/record-iterator';
+import type { TaskContext } from '../task/task-context';
+import {
+  Accumulator,
+  CollectionAccumulator,
+  DoubleAccumulator,
+  LongAccumulator,
+  registerAccumulator,
+  type AccumulatorParam,
+  type AccumulatorV2,
+} from './accumulators';
+import { runOnPartitions } from './actions/effects';
+import { DriverBroadcast } from './driver-broadcast';
+import { activeContext, confOf, driverOf, startDriver } from './driver/start';
+import { pathText } from './file-options';
+import * as files from './file-sources';
+import type {
+  CsvFileOptions,
+  CsvRow,
+  DatabaseOptions,
+  FileOptions,
+  JsonFileOptions,
+  ObjectFileOptions,
+  ParquetFileOptions,
+  Paths,
+  TextFileOptions,
+  WholeTextFileOptions,
+} from './file-sources';
+import { union } from './operators/several-rdds';
+import * as sources from './operators/sources';
+import type { RDDDefinition } from './operators/sources';
+import { newCheckpointDir } from './persistence';
+import { wrap, type RDD } from './rdd';
+import { act, contextCall } from './rdd-state';
+import type { SparkConf } from './spark-conf';
+
+/**
+ * The connection to an engine, and the source of RDDs and shared variables. A process has one
+ * running context at a time.
+ *
+ * @example
+ * sc.stop();
+ * const context = new SparkContext('local[2]', 'sums');
+ * context.range(5).sum(); // => 10
+ * context.stop();
+ */
+export class SparkContext {
+  constructor(conf?: SparkConf);
+  constructor(master: string, appName: string, conf?: SparkConf);
+  constructor(masterOrConf?: string | SparkConf, appName?: string, conf?: SparkConf) {
+    if (typeof masterOrConf === 'string') startDriver(this, conf, masterOrConf, appName);
+    else startDriver(this, masterOrConf);
+  }
+
+  /**
+   * The running context, or a new one made with `conf`.
+   *
+   * @example
+   * SparkContext.getOrCreate() === sc; // => true
+   */
+  static getOrCreate(conf?: SparkConf): SparkContext {
+    return SparkContext.active() ?? new SparkContext(conf);
+  }
+
+  /**
+   * The running context, if there is one.
+   *
+   * @example
+   * SparkContext.active() === sc; // => true
+   */
+  static active(): SparkContext | undefined {
+    return activeContext();
+  }
+
+  /**
+   * Cancels what is running, ends the executors and removes the temporary files. It also happens
+   * when the process exits.
+   *
+   * @example
+   * sc.stop();
+   * sc.isStopped; // => true
+   */
+  stop(): void {
+    driverOf(this).stop();
+  }
+
+  [Symbol.dispose](): void {
+    this.stop();
+  }
+
+  // Properties
+
+  /**
+   * Where the application runs.
+   *
+   * @example
+   * typeof sc.master; // => 'string'
+   */
+  get master(): string {
+    return driverOf(this).settings.get('spark.master');
+  }
+
+  /**
+   * The application's name.
+   *
+   * @example
+   * typeof sc.appName; // => 'string'
+   */
+  get appName(): string {
+    return driverOf(this).settings.get('spark.app.name');
+  }
+
+  /**
+   * The id that the engine gave this run of the application.
+   *
+   * @example
+   * console.log(sc.applicationId);
+   */
+  get applicationId(): string {
+    return driverOf(this).application.applicationId;
+  }
+
+  /**
+   * The version of spark-ts.
+   *
+   * @example
+   * console.log(sc.version);
+   */
+  get version(): string {
+    return version;
+  }
+
+  /**
+   * How many partitions `parallelize` and `range` make unless told.
+   *
+   * @example
+   * sc.range(100).getNumPartitions() === sc.defaultParallelism; // => true
+   */
+  get defaultParallelism(): number {
+    return driverOf(this).defaultParallelism;
+  }
+
+  /**
+   * How many partitions a file source aims for unless told.
+   *
+   * @example
+   * sc.defaultMinPartitions <= 2; // => true
+   */
+  get defaultMinPartitions(): number {
+    return Math.min(this.defaultParallelism, 2);
+  }
+
+  /**
+   * Whether `stop` has been called.
+   *
+   * @example
+   * sc.isStopped; // => false
+   */
+  get isStopped(): boolean {
+    return driverOf(this).stopped;
+  }
+
+  /**
+   * A copy of the context's settings.
+   *
+   * @example
+   * sc.getConf().get('spark.master') === sc.master; // => true
+   */
+  getConf(): SparkConf {
+    return confOf(driverOf(this).settings);
+  }
+
+  // Sources
+
+  /**
+   * An RDD of the given records, copied at this call and cut into `numSlices` even runs.
+   *
+   * @example
+   * sc.parallelize([1, 2, 3], 2).glom().collect(); // => [[1], [2, 3]]
+   */
+  parallelize<T extends Rec>(data: Iterable<T>, numSlices?: number): RDD<T> {
+    return wrap(sources.parallelize(contextCall(this, 'parallelize'), data, numSlices));
+  }
+
+  /**
+   * Another name for `parallelize`.
+   *
+   * @example
+   * sc.makeRDD(new Set(['a', 'b'])).count(); // => 2
+   */
+  makeRDD<T extends Rec>(data: Iterable<T>, numSlices?: number): RDD<T> {
+    return wrap(sources.parallelize(contextCall(this, 'makeRDD'), data, numSlices));
+  }
+
+  /**
+   * The whole numbers from `start` up to but not including `end`; with one argument, from 0 up to
+   * it.
+   *
+   * @example
+   * sc.range(10, 0, -4).collect(); // => [10, 6, 2]
+   */
+  range(start: number, end?: number, step = 1, numSlices?: number): RDD<number> {
+    const [from, to] = end === undefined ? [0, start] : [start, end];
+    return wrap(sources.range(contextCall(this, 'range'), from, to, step, numSlices));
+  }
+
+  /**
+   * An RDD with no partitions.
+   *
+   * @example
+   * sc.emptyRDD<string>().count(); // => 0
+   */
+  emptyRDD<T = never>(): RDD<T> {
+    return wrap(sources.empty(contextCall(this, 'emptyRDD')));
+  }
+
+  /**
+   * The records of all the RDDs, one RDD after another.
+   *
+   * @example
+   * sc.union([sc.range(2), sc.range(1)]).collect(); // => [0, 1, 0]
+   */
+  union<T>(rdds: readonly RDD<T>[]): RDD<T>;
+  union<T>(...rdds: RDD<T>[]): RDD<T>;
+  union(...rdds: unknown[]): RDD<unknown> {
+    return wrap(union(contextCall(this, 'union'), rdds.flat()));
+  }
+
+  /**
+   * An RDD from a source of your own: a list of partitions, and how to compute one.
+   *
+   * @example
+   * sc.createRDD({ partitions: ['ab', 'c'], compute: (text) => [...text] }).glom().collect(); // => [['a', 'b'], ['c']]
+   */
+  createRDD<T extends Rec, P>(definition: RDDDefinition<T, P>): RDD<T> {
+    return wrap(sources.custom(contextCall(this, 'createRDD'), definition));
+  }
+
+  /**
+   * The lines of text files, without their ends. `options` may be just the least number of
+   * partitions. Compressed files are recognised by their extension.
+   *
+   * @example
+   * sc.parallelize(['a', 'b'], 1).saveAsTextFile('input');
+   * sc.textFile('input/part-*').collect(); // => ['a', 'b']
+   */
+  textFile(paths: Paths, options?: number | TextFileOptions): RDD<string> {
+    return read(this, 'textFile', files.textSource(paths, options, this.defaultMinPartitions));
+  }
+
+  /**
+   * Each file as `[URL, text]`.
+   *
+   * @example
+   * sc.parallelize(['a', 'b'], 1).saveAsTextFile('input');
+   * sc.wholeTextFiles('input').values().collect(); // => ['a\nb\n']
+   */
+  wholeTextFiles(paths: Paths, options?: number | WholeTextFileOptions): RDD<[string, string]> {
+    return read(
+      this,
+      'wholeTextFiles',
+      files.wholeTextSource(paths, options, this.defaultMinPartitions),
+    );
+  }
+
+  /**
+   * Each file as `[URL, bytes]`.
+   *
+   * @example
+   * sc.parallelize(['a', 'b'], 1).saveAsTextFile('input');
+   * sc.binaryFiles('input').values().first().length; // => 4
+   */
+  binaryFiles(paths: Paths, options?: number | FileOptions): RDD<[string, Buffer]> {
+    return read(
+      this,
+      'binaryFiles',
+      files.binaryFilesSource(paths, options, this.defaultMinPartitions),
+    );
+  }
+
+  /**
+   * Files cut into records of `length` bytes.
+   *
+   * @example
+   * sc.parallelize(['a', 'b'], 1).saveAsTextFile('input');
+   * sc.binaryRecords('input', 2).map((bytes) => bytes[0]).collect(); // => [97, 98]
+   */
+  binaryRecords(paths: Paths, length: number): RDD<Buffer> {
+    return read(
+      this,
+      'binaryRecords',
+      files.binaryRecordsSource(paths, length, this.defaultMinPartitions),
+    );
+  }
+
+  /**
+   * The records that `saveAsObjectFile` saved. The file holds no code, so name the classes of any
+   * instances in `classes`.
+   *
+   * @example
+   * class Point { x = 1; }
+   * sc.parallelize([new Point()]).saveAsObjectFile('points');
+   * sc.objectFile('points', { classes: [Point] }).first() instanceof Point; // => true
+   */
+  objectFile<T = unknown>(paths: Paths, options?: number | ObjectFileOptions): RDD<T> {
+    return read(this, 'objectFile', files.objectSource(paths, options, this.defaultMinPartitions));
+  }
+
+  /**
+   * The pairs of Hadoop SequenceFiles.
+   *
+   * @example
+   * sc.parallelize([['a', true]]).saveAsSequenceFile('flags');
+   * sc.sequenceFile<string, boolean>('flags').lookup('a'); // => [true]
+   */
+  sequenceFile<K = unknown, V = unknown>(
+    paths: Paths,
+    options?: number | FileOptions,
+  ): RDD<[K, V]> {
+    return read(
+      this,
+      'sequenceFile',
+      files.sequenceSource(paths, options, this.defaultMinPartitions),
+    );
+  }
+
+  /**
+   * The rows of CSV files, as objects of strings. `schema` gives columns other types.
+   *
+   * @example
+   * sc.parallelize(['id,n', '007,2'], 1).saveAsTextFile('csv');
+   * sc.csvFile('csv', { schema: { n: 'number' } }).collect(); // => [{ id: '007', n: 2 }]
+   */
+  csvFile<const O extends CsvFileOptions = CsvFileOptions>(
+    paths: Paths,
+    options?: number | O,
+  ): RDD<CsvRow<O>> {
+    return read(this, 'csvFile', files.csvSource(paths, options, this.defaultMinPartitions));
+  }
+
+  /**
+   * The values of JSON Lines files, or the elements of files that hold one array.
+   *
+   * @example
+   * sc.parallelize(['{"n":1}']).saveAsTextFile('json');
+   * sc.jsonFile<{ n: number }>('json').first().n; // => 1
+   */
+  jsonFile<T = unknown>(paths: Paths, options?: number | JsonFileOptions): RDD<T> {
+    return read(this, 'jsonFile', files.jsonSource(paths, options, this.defaultMinPartitions));
+  }
+
+  /**
+   * The rows of Parquet files, as objects.
+   *
+   * @example
+   * sc.parallelize([{ a: 'x', b: 2 }]).saveAsParquetFile('parquet');
+   * sc.parquetFile('parquet', { columns: ['a'] }).collect(); // => [{ a: 'x' }]
+   */
+  parquetFile<T = Record<string, unknown>>(
+    paths: Paths,
+    options?: number | ParquetFileOptions,
+  ): RDD<T> {
+    return read(
+      this,
+      'parquetFile',
+      files.parquetSource(paths, options, this.defaultMinPartitions),
+    );
+  }
+
+  /**
+   * The rows of a PostgreSQL table or query, as objects. It connects when partitions are first
+   * needed.
+   *
+   * @example
+   * const url = 'postgres://localhost/shop';
+   * const orders = sc.database({ url, table: 'orders', partitionColumn: 'id', numPartitions: 8 });
+   */
+  database<T = Record<string, unknown>>(options: DatabaseOptions): RDD<T> {
+    return read(this, 'database', files.databaseSource(options));
+  }
+
+  // Shared variables
+
+  /**
+   * Sends a read-only value to each executor once, instead of with every task that uses it.
+   *
+   * @example
+   * const stopWords = sc.broadcast(new Set(['the']));
+   * sc.parallelize(['the', 'end']).filter((word) => !stopWords.value.has(word)).collect(); // => ['end']
+   */
+  broadcast<T>(value: T): Broadcast<T> {
+    return new DriverBroadcast(driverOf(this), value);
+  }
+
+  /**
+   * A counter of whole numbers that tasks add to. One with a name shows in the UI.
+   *
+   * @example
+   * const blank = sc.longAccumulator('blank lines');
+   * sc.parallelize(['a', '']).foreach((line) => line || blank.add(1));
+   * blank.value; // => 1
+   */
+  longAccumulator(name?: string): LongAccumulator {
+    return this.register(new LongAccumulator(), name);
+  }
+
+  /**
+   * A sum of numbers that tasks add to.
+   *
+   * @example
+   * const total = sc.doubleAccumulator();
+   * sc.parallelize([0.5, 1]).foreach((n) => total.add(n));
+   * total.value; // => 1.5
+   */
+  doubleAccumulator(name?: string): DoubleAccumulator {
+    return this.register(new DoubleAccumulator(), name);
+  }
+
+  /**
+   * An array that tasks add to.
+   *
+   * @example
+   * const seen = sc.collectionAccumulator<string>();
+   * sc.parallelize(['a']).foreach((word) => seen.add(word));
+   * seen.value; // => ['a']
+   */
+  collectionAccumulator<T = unknown>(name?: string): CollectionAccumulator<T> {
+    return this.register(new CollectionAccumulator<T>(), name);
+  }
+
+  /**
+   * An accumulator of numbers or bigints or, with `param`, of any type.
+   *
+   * @example
+   * const total = sc.accumulator(10n);
+   * sc.range(3).foreach((n) => total.add(BigInt(n)));
+   * total.value; // => 13n
+   */
+  accumulator(initial: number): Accumulator<number>;
+  accumulator(initial: bigint): Accumulator<bigint>;
+  accumulator<T extends Rec>(initial: T, param: AccumulatorParam<T>, name?: string): Accumulator<T>;
+  accumulator<T>(initial: T, param?: AccumulatorParam<T>, name?: string): Accumulator<T> {
+    return this.register(new Accumulator(initial, param), name);
+  }
+
+  /**
+   * Makes an accumulator usable in tasks, and returns it.
+   *
+   * @example
+   * const rows = sc.register(new LongAccumulator(), 'rows');
+   */
+  register<A extends AccumulatorV2<never, unknown>>(accumulator: A, name?: string): A {
+    registerAccumulator(driverOf(this), accumulator, name);
+    return accumulator;
+  }
+
+  // Jobs
+
+  /**
+   * Calls `f` on each partition, or on the chosen ones, and returns what it returned for each.
+   *
+   * @example
+   * sc.runJob(sc.range(0, 6, 1, 3), (numbers) => numbers.toArray(), [2]); // => [[4, 5]]
+   */
+  runJob<T, U extends Rec>(
+    rdd: RDD<T>,
+    f: (records: RecordIterator<T>, context: TaskContext) => U | PromiseLike<U>,
+    partitions?: Iterable<number>,
+  ): U[] {
+    return act(rdd, 'runJob', (call) => runOnPartitions<U>(call, f, partitions));
+  }
+
+  /**
+   * Puts the actions that start from now on in a group, which can be cancelled as one.
+   *
+   * @example
+   * sc.setJobGroup('report', 'Monthly totals');
+   */
+  setJobGroup(group: string, description?: string): void {
+    Object.assign(driverOf(this).jobs, { group, description });
+  }
+
+  /**
+   * Ends `setJobGroup` for the actions that start from now on.
+   *
+   * @example
+   * sc.clearJobGroup();
+   */
+  clearJobGroup(): void {
+    Object.assign(driverOf(this).jobs, { group: undefined, description: undefined });
+  }
+
+  /**
+   * Describes, for the UI, the actions that start from now on.
+   *
+   * @example
+   * sc.setJobDescription('Count the visitors');
+   */
+  setJobDescription(description: string | undefined): void {
+    driverOf(this).jobs.description = description;
+  }
+
+  /**
+   * Cancels a group's running actions.
+   *
+   * @example
+   * sc.setJobGroup('slow');
+   * const sum = sc.range(1e15).async.sum();
+   * sc.cancelJobGroup('slow');
+   * await sum.catch((error) => error.code); // => 'JOB_CANCELLED'
+   */
+  cancelJobGroup(group: string): void {
+    driverOf(this).jobs.cancelWhere(
+      (its) => its === group,
+      `its job group '${group}' was cancelled`,
+    );
+  }
+
+  /**
+   * Cancels every running action.
+   *
+   * @example
+   * sc.cancelAllJobs();
+   */
+  cancelAllJobs(): void {
+    driverOf(this).jobs.cancelWhere(() => true, 'all jobs were cancelled');
+  }
+
+  // The application
+
+  /**
+   * Sets where checkpoints go. Each call makes a new folder inside `directory`, which is not
+   * removed when the application ends.
+   *
+   * @example
+   * sc.setCheckpointDir('checkpoints');
+   */
+  setCheckpointDir(directory: string): void {
+    driverOf(this).checkpointDir = newCheckpointDir(directory);
+  }
+
+  /**
+   * Copies a local file or folder to where tasks find it with `SparkFiles.get(name)`.
+   *
+   * @example
+   * (await import('node:fs')).writeFileSync('model.json', '{}');
+   * sc.addFile('model.json');
+   */
+  addFile(path: string | URL, _recursive?: boolean): void {
+    driverOf(this).addFiles([pathText('addFile', path)]);
+  }
+
+  /**
+   * The RDDs that are marked as persisted, by id.
+   *
+   * @example
+   * const numbers = sc.range(3).cache();
+   * sc.getPersistentRDDs().get(numbers.id) === numbers; // => true
+   */
+  getPersistentRDDs(): Map<number, RDD<unknown>> {
+    const alive = [...driverOf(this).persisted.values()].flatMap((ref) => ref.deref() ?? []);
+    return new Map(alive.map((lineage) => [lineage.id, wrap(lineage)]));
+  }
+
+  /**
+   * Sets the least severe messages that are written to stderr.
+   *
+   * @example
+   * sc.setLogLevel('WARN');
+   */
+  setLogLevel(level: LogLevel | Lowercase<LogLevel>): void {
+    driverOf(this).setLogLevel(level);
+  }
+
+  toString(): string {
+    return `SparkContext(master = ${this.master}, appName = ${this.appName})`;
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+
+  /** @internal */
+  [TRAVEL](): TravelRule {
+    const fix =
+      'Only the driver can use sc; a task cannot. Read what you need from it before the closure, into a local variable.';
+    return { refuse: { what: 'the SparkContext', fix } };
+  }
+}
+
+function read<T>(context: SparkContext, operator: string, source: Source): RDD<T> {
+  return wrap(sources.read(contextCall(context, operator), source));
+}

@@ -1,0 +1,43 @@
+// The public API. Whatever is exported here has to keep working in every later release.
+export { SparkContext } from './api/spark-context';
+export { RDD, type Comparator, type Dependency } from './api/rdd';
+export { SparkConf } from './api/spark-conf';
+export { StorageLevel } from './api/storage-level';
+export { HashPartitioner, Partitioner, RangePartitioner } from './api/partitioner';
+export {
+  Accumulator,
+  AccumulatorV2,
+  CollectionAccumulator,
+  DoubleAccumulator,
+  LongAccumulator,
+  type AccumulatorParam,
+} from './api/accumulators';
+export { Broadcast } from './task/broadcast';
+export { SparkFiles, TaskContext } from './task/task-context';
+export { StatCounter } from './task/actions/stat-counter';
+
+export { SparkError } from './base/errors';
+export { TaskFailedError } from './api/driver/task-failed-error';
+export { TaskNotSerializableError } from './closure';
+
+export type { AsyncActions } from './api/async-actions';
+export type { FutureAction } from './api/driver/jobs';
+export type { RDDDefinition } from './api/operators/sources';
+export type { Rec, RecordIterator } from './task/record-iterator';
+export type {
+  CsvFileOptions,
+  DatabaseOptions,
+  FileOptions,
+  JsonFileOptions,
+  ObjectFileOptions,
+  ParquetFileOptions,
+  TextFileOptions,
+  WholeTextFileOptions,
+} from './api/file-sources';
+export type {
+  Codec,
+  SaveCsvOptions,
+  SaveJsonOptions,
+  SaveParquetOptions,
+  SaveSequenceOptions,
+} from './api/file-outputs';
