@@ -12,6 +12,8 @@ const IGNORED_DIAGNOSTICS = new Set([
   7005, 7006, 7008, 7015, 7016, 7017, 7019, 7022, 7023, 7031, 7034, 7053,
   // A module without types. If it is really missing, running the entry says so.
   2307, 2882,
+  // An assignment to an earlier constant, which the evaluator refuses in better words.
+  2632,
 ]);
 
 const WHOLE_TYPE =

@@ -34,6 +34,15 @@ function compilerOptions(folder: string): ts.CompilerOptions {
     declaration: true,
     emitDeclarationOnly: true,
     skipLibCheck: true,
+    libReplacement: false,
+  };
+}
+
+function remembering<T>(read: (path: string) => T): (path: string) => T {
+  const known = new Map<string, T>();
+  return (path) => {
+    if (!known.has(path)) known.set(path, read(path));
+    return known.get(path) as T;
   };
 }
 
@@ -46,11 +55,15 @@ export class Project {
   readonly entryPath: string;
   private readonly files = new Map<string, { text: string; version: number }>();
   private options: ts.CompilerOptions;
+  private resolutions: ts.ModuleResolutionCache;
   private version = 0;
 
   constructor(private readonly folder: string) {
     this.entryPath = join(folder, 'spark-shell-entry.ts');
     this.options = compilerOptions(folder);
+    this.resolutions = this.newResolutions();
+    // Every entry makes a new program, which would look up and read all its files again.
+    const readFile = remembering((path) => ts.sys.readFile(path));
     const host: ts.LanguageServiceHost = {
       getCompilationSettings: () => this.options,
       getProjectVersion: () => String(this.version),
@@ -63,16 +76,25 @@ export class Project {
       getCurrentDirectory: () => folder,
       getDefaultLibFileName: ts.getDefaultLibFilePath,
       fileExists: (path) => this.files.has(path) || ts.sys.fileExists(path),
-      readFile: (path) => this.files.get(path)?.text ?? ts.sys.readFile(path),
+      readFile: (path) => this.files.get(path)?.text ?? readFile(path),
       directoryExists: ts.sys.directoryExists,
       realpath: ts.sys.realpath,
       useCaseSensitiveFileNames: () => true,
+      getModuleResolutionCache: () => this.resolutions,
+      resolveModuleNameLiterals: (literals, from) => {
+        // What an entry failed to import may exist by the next one.
+        const cache = from === this.entryPath ? undefined : this.resolutions;
+        return literals.map(({ text }) =>
+          ts.resolveModuleName(text, from, this.options, host, cache),
+        );
+      },
     };
     this.service = ts.createLanguageService(host);
   }
 
   setPaths(paths: Record<string, string[]>): void {
     this.options = { ...this.options, paths: { ...this.options.paths, ...paths } };
+    this.resolutions = this.newResolutions();
     this.version++;
   }
 
@@ -90,5 +112,9 @@ export class Project {
     }
     const program = this.service.getProgram()!;
     return { program, file: program.getSourceFile(this.entryPath)! };
+  }
+
+  private newResolutions(): ts.ModuleResolutionCache {
+    return ts.createModuleResolutionCache(this.folder, (name) => name, this.options);
   }
 }
