@@ -33,7 +33,7 @@ export function readerOf(batches: Iterable<Batch>): BatchReader {
   return { next: () => iterator.next().value as Batch | undefined };
 }
 
-export function joinColumns(columns: readonly unknown[][]): unknown[] {
+export function joinColumns(columns: readonly (readonly unknown[])[]): unknown[] {
   // `concat` copies in bulk, but takes only as many arguments as fit on the stack.
   const step = 4096;
   if (columns.length <= step) return ([] as unknown[]).concat(...columns);

@@ -137,6 +137,15 @@ describe('equality and hash', () => {
     ]);
   });
 
+  test('of long strings are what the plain loop gives', () => {
+    const random = new Random(1);
+    for (const length of [31, 32, 33, 4095, 4096, 4097, 10_000]) {
+      const units = random.list(length, () => random.pick([97, 255, 0xd800, 0xffff, 0]));
+      const expected = units.reduce((hash, unit) => (Math.imul(hash, 31) + unit) | 0, 0);
+      expect(hashKey(String.fromCharCode(...units))).toBe(expected);
+    }
+  });
+
   test('refuse what has no value to compare', () => {
     const cycle: unknown[] = [];
     cycle.push(cycle, cycle);
@@ -155,6 +164,7 @@ describe('equality and hash', () => {
           .replace(/./g, (bit) => (bit === '0' ? 'Aa' : 'BB')),
     ],
     ['numbered strings', (i) => `user${i}`],
+    ['long strings', (i) => `${i >> 8}/${'a'.repeat(40)}/${i & 255}`],
     ['short strings', (i) => i.toString(36)],
     ['multiples of a power of two', (i) => i << 16],
     ['cells of a grid', (i) => [i >> 8, i & 255]],

@@ -1,3 +1,4 @@
+import { joinColumns } from '../batch';
 import type { ClassRegistry, RecordClass } from '../record-class';
 import { isObject, kindOf } from '../value-kind';
 import { bufferOf, type ByteWriter } from './bytes';
@@ -112,7 +113,9 @@ export class ColumnWriter {
 
   private arrays(arrays: Values[], depth: number, aligned: boolean): boolean {
     const width = arrays[0].length;
-    const isTuple = width > 0 && width <= MAX_TUPLE_WIDTH;
+    // A vector is cut from one column of numbers when read, which keeps them unboxed.
+    const isVector = width > 3 && numberType(arrays[0]) !== undefined;
+    const isTuple = width > 0 && width <= MAX_TUPLE_WIDTH && !isVector;
     if (isTuple && arrays.every((array) => array.length === width)) {
       this.out.byte(Column.Tuple);
       this.out.count(width);
@@ -124,10 +127,7 @@ export class ColumnWriter {
     if (total > MAX_LIST_ELEMENTS) return false;
     this.out.byte(Column.List);
     scalars.writeInts(this.out, lengths);
-    const elements = new Array<unknown>(total);
-    let at = 0;
-    for (const array of arrays) for (let i = 0; i < array.length; i++) elements[at++] = array[i];
-    return this.column(elements, depth, false);
+    return this.column(arrays.length === 1 ? arrays[0] : joinColumns(arrays), depth, false);
   }
 
   private positions(tuples: Values[], width: number, depth: number, aligned: boolean): boolean {

@@ -3,15 +3,15 @@ import { type ByteReader, type ByteWriter, damaged } from './bytes';
 
 const KEPT_BYTES = 4 * 1024 * 1024;
 
+let library: typeof import('msgpackr') | undefined;
 let packr: Packr | undefined;
 
 /** This build never compiles code from the bytes it reads, and loads no native add-on. */
 function messagePack(): Packr {
-  if (packr === undefined) {
-    const library = require('msgpackr/index-no-eval') as typeof import('msgpackr');
-    packr = new library.Packr({ useRecords: false, structuredClone: false });
-  }
-  return packr;
+  library ??= require('msgpackr/index-no-eval') as typeof import('msgpackr');
+  // A task that was cancelled in mid-read leaves its bytes behind.
+  library.clearSource();
+  return (packr ??= new library.Packr({ useRecords: false, structuredClone: false }));
 }
 
 export function writeMessagePack(out: ByteWriter, tree: unknown): void {

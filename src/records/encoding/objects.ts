@@ -9,6 +9,9 @@ const MAX_BUILDERS = 256;
 const MIN_RECORDS_TO_COMPILE = 8;
 const MAX_COMPILED_FIELDS = 128;
 
+/** Comparing with a bare copy is the one way to find named properties without listing every index. */
+const MAX_LISTED_INDEXES = 64;
+
 const builders = new Map<string, Builder>();
 let compiled = 0;
 
@@ -89,17 +92,14 @@ export function hasHoles(array: readonly unknown[]): boolean {
 
 /** True if an array has every element and nothing else. */
 export function isPlainArray(array: readonly unknown[]): boolean {
-  const { length } = array;
-  if (hasHoles(array)) return false;
-  // Listing keys makes a string of each index, which is the faster way only while V8 has them cached.
-  const listed = length <= 256 ? Object.keys(array) : Object.values(array);
-  return listed.length === length && !hasSymbolKeys(array);
+  if (hasHoles(array) || hasSymbolKeys(array)) return false;
+  if (array.length <= MAX_LISTED_INDEXES) return Object.keys(array).length === array.length;
+  return isDeepStrictEqual(array, ([] as unknown[]).concat(array));
 }
 
 /** True if a typed array has nothing but its elements. */
 export function isPlainTypedArray(array: Uint8Array): boolean {
-  if (array.length <= 64)
-    return Object.keys(array).length === array.length && !hasSymbolKeys(array);
-  // The one way to ask for named properties without listing every index.
+  if (hasSymbolKeys(array)) return false;
+  if (array.length <= MAX_LISTED_INDEXES) return Object.keys(array).length === array.length;
   return isDeepStrictEqual(array, array.subarray());
 }

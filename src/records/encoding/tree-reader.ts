@@ -94,6 +94,7 @@ class RecordBuilder {
   private shell(tag: unknown, contents: unknown, depth: number): object {
     switch (tag) {
       case Node.Array:
+        return new Array<unknown>(list(contents).length);
       case Node.SparseArray:
         return [];
 
@@ -131,10 +132,11 @@ class RecordBuilder {
   /** Built-in methods are called directly, because a subclass may have overridden them. */
   private fill(object: object, tag: unknown, contents: unknown, depth: number): void {
     switch (tag) {
-      case Node.Array:
-        for (const tree of list(contents))
-          Array.prototype.push.call(object, this.value(tree, depth));
+      case Node.Array: {
+        const [array, trees] = [list(object), list(contents)];
+        for (let i = 0; i < trees.length; i++) array[i] = this.value(trees[i], depth);
         break;
+      }
       case Node.SparseArray:
         return lengthen(list(object), index(contents, 2 ** 32));
       case Node.Set:

@@ -9,6 +9,11 @@ const RECORDS_PER_CENSUS = 4;
 /** Copying strings costs no more than this for each input record. */
 const COPIED_BYTES_PER_RECORD = 256;
 
+/** V8 gives an array that is pushed to half as many slots again, and 16 more. */
+function roomToGrow(value: unknown): number {
+  return Array.isArray(value) && value.length > 1 ? 4 * value.length + 128 : 0;
+}
+
 /** Follows the size of a growing set of combiners, batch by batch, and keeps that size honest. */
 export class CombinerGauge {
   private size = 0;
@@ -28,7 +33,7 @@ export class CombinerGauge {
     let onlyNumbers = true;
     for (let i = 0; i < samples; i++) {
       const value = values[samplePosition(i, samples, size)];
-      const bytes = estimateBytes(value);
+      const bytes = estimateBytes(value) + roomToGrow(value);
       onlyNumbers &&= typeof value === 'number';
       sum += bytes;
       largest = Math.max(largest, bytes);

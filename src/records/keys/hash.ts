@@ -2,17 +2,14 @@ import { SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { isOrdinaryArray, kindOf, preview, type ValueKind } from '../value-kind';
 import { deeper, invalidKey, type KeyMethods, privateFields } from './key-parts';
+import { combine, hashText, javaTextHash } from './text-hash';
 
 const warnedClasses = new Set<string>();
 const double = new DataView(new ArrayBuffer(8));
 
 /** Decides a key's partition: Java's hash for the types that Java has, and alike in every process. */
 export function hashKey(key: unknown): number {
-  if (typeof key === 'string') {
-    let hash = 0;
-    for (let i = 0; i < key.length; i++) hash = (Math.imul(hash, 31) + key.charCodeAt(i)) | 0;
-    return hash;
-  }
+  if (typeof key === 'string') return javaTextHash(key);
   if (typeof key === 'number') {
     if ((key | 0) === key) return key | 0;
     if (key !== key) return 0x7ff80000;
@@ -39,18 +36,6 @@ export function scramble(hash: number): number {
   hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
   hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
   return hash ^ (hash >>> 16);
-}
-
-function combine(hash: number, next: number): number {
-  hash = Math.imul(hash ^ next, 0x9e3779b1);
-  return hash ^ (hash >>> 15);
-}
-
-export function hashText(text: string): number {
-  let hash = text.length;
-  for (let i = 0; i < text.length; i++)
-    hash = Math.imul(hash ^ text.charCodeAt(i), 0x5bd1e995) ^ (hash >>> 19);
-  return hash;
 }
 
 function hashValue(value: unknown, depth: number): number {

@@ -1,7 +1,8 @@
 import { detach } from '../detach';
 import { estimateBytes } from '../estimate';
 import { keysEqual } from './equality';
-import { hashText, scramble, tableHash } from './hash';
+import { scramble, tableHash } from './hash';
+import { hashText } from './text-hash';
 
 const INITIAL_SLOTS = 8;
 /** Beyond the first few, one composite key in this many is measured and stands for the others. */

@@ -3,6 +3,9 @@ const INSERTION_LIMIT = 32;
 const WIDE_DIGITS_FROM = 4096;
 const UNITS_PER_WORD = 4;
 
+/** Where each digit's rows go next. Every pass fills it afresh. */
+const starts = new Int32Array(1 << 11);
+
 /**
  * Sorts row numbers by 32-bit words cut from the keys, most significant word first, and reads
  * more of a key only where the words so far tie. Every sort is stable, so tuples can be sorted
@@ -45,7 +48,7 @@ export class RadixSorter {
       this.sortWords(from, to);
     };
     cutWords(0, rows.length, 0);
-    for (let from = 0, to = 0; from < rows.length; from = to) {
+    for (let from = 0, to: number; from < rows.length; from = to) {
       to = this.endOfTie(from, rows.length);
       if (to - from > 1) cutWords(from, to, 4);
     }
@@ -62,7 +65,7 @@ export class RadixSorter {
       const units = this.cutText(keys, from, to, offset);
       this.sortWords(from, to);
       if (units === 0) continue;
-      for (let start = from, end = from; start < to; start = end) {
+      for (let start = from, end: number; start < to; start = end) {
         end = this.endOfTie(start, to);
         if (end - start > 1) pending.push(start, end, offset + units);
       }
@@ -167,5 +170,3 @@ export class RadixSorter {
     }
   }
 }
-
-const starts = new Int32Array(1 << 11);
