@@ -4,6 +4,30 @@ export const executionSettings = {
   'spark.executor.memory': {
     type: 'size',
     unit: 'm',
-    description: 'The memory of each executor.',
+    description:
+      "The memory of each executor. Unset, local executors share half of the machine's or the container's memory, with at least 256m each.",
+  },
+  'spark.memory.fraction': {
+    type: 'fraction',
+    default: '0.6',
+    description:
+      "The part of an executor's heap that operators and the cache share. The rest is for the objects of your own functions.",
+  },
+  'spark.local.dir': {
+    type: 'string',
+    description:
+      "Where shuffle files, spills and cached blocks go. Unset, it is `SPARK_LOCAL_DIRS` or the system's temporary folder. Of a comma list, the embedded engine uses the first that it can write to.",
+  },
+  'spark.driver.maxResultSize': {
+    type: 'size',
+    unit: 'b',
+    default: '1g',
+    description: 'The most encoded bytes that one job may return to the driver. 0 means no limit.',
+  },
+  'spark.locality.wait': {
+    type: 'duration',
+    default: '3s',
+    description:
+      'How long an executor stays idle before it takes a task whose cached block is in another executor.',
   },
 } as const satisfies SettingGroup;

@@ -1,0 +1,34 @@
+import { SparkError } from '../base/errors';
+import { type LogLevel, setLogLevel } from '../base/log';
+import { type Settings, usesApache } from '../config';
+import type { Engine } from '../engine/engine';
+import { logEvent } from '../engine/event-logging';
+import type { EventBus } from '../engine/events';
+import { LocalEngine } from '../engine/local/local-engine';
+import { coolDownExecutors, warmUpExecutors } from '../engine/local/warm-up';
+import type { Environment } from '../engine/thread/messages';
+import { serveDriver } from '../engine/thread/server';
+
+/** The engine thread: an engine, and what listens to it. */
+export function main(): void {
+  serveDriver({
+    warmUp(settings, env) {
+      if (!usesApache(settings)) warmUpExecutors(settings, env);
+    },
+    coolDown: coolDownExecutors,
+    start(settings, env, events) {
+      setLogLevel(settings.get('spark.log.level').toUpperCase() as LogLevel);
+      events.subscribe(logEvent);
+      return { engine: createEngine(settings, env, events), services: { setLogLevel } };
+    },
+  });
+}
+
+function createEngine(settings: Settings, env: Environment, events: EventBus): Engine {
+  if (!usesApache(settings)) return new LocalEngine(settings, env, events);
+  void coolDownExecutors();
+  throw new SparkError(
+    'UNKNOWN_MASTER',
+    'This build has no Apache Spark engine. Use a local master.',
+  );
+}

@@ -1,0 +1,117 @@
+import {
+  chmodSync,
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  realpathSync,
+  rm,
+  rmSync,
+  unlink,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join, resolve } from 'node:path';
+import { messageOf, SparkError } from '../../base/errors';
+import { log } from '../../base/log';
+import { type Settings, splitList } from '../../config';
+import type { Environment } from '../thread/messages';
+import { errorCode } from './blocking-io';
+
+/** The app's private folder under `spark.local.dir`. */
+export class AppFolder {
+  readonly path: string;
+  readonly filesDir: string;
+  private created = false;
+  /** By name: where each added file came from. */
+  private readonly added = new Map<string, string>();
+
+  constructor(settings: Settings, env: Environment, beforeCreating: (path: string) => void) {
+    const given = splitList(settings.get('spark.local.dir') ?? env.SPARK_LOCAL_DIRS ?? '');
+    const name = `spark-ts-${Math.random().toString(36).slice(2)}`;
+    const paths = (given.length > 0 ? given : [env.TMPDIR || tmpdir()]).map((dir) =>
+      resolve(dir, name),
+    );
+    const usable = paths.find((path) => {
+      beforeCreating(path);
+      return this.create(path) === undefined;
+    });
+    this.path = usable ?? paths[0];
+    this.filesDir = join(this.path, 'files');
+    if (!usable) beforeCreating(this.path);
+  }
+
+  /** Why there is no folder, if so. It tries again, in case the cause has been put right. */
+  problem(): SparkError | undefined {
+    const error = this.created ? undefined : this.create(this.path);
+    if (error === undefined) return undefined;
+    const { storageError } = require('../../records') as typeof import('../../records');
+    return storageError(error, this.path);
+  }
+
+  executorDir(executorId: string): string {
+    return join(this.path, `executor-${executorId}`);
+  }
+
+  deleteFile(name: string): void {
+    unlink(join(this.path, name), () => {});
+  }
+
+  deleteExecutorDir(executorId: string): void {
+    rm(this.executorDir(executorId), { recursive: true, force: true }, () => {});
+  }
+
+  /** As in Spark, adding a path again changes nothing, and two paths cannot share a name. */
+  addFile(path: string): void {
+    const name = basename(path);
+    const earlier = this.added.get(name);
+    if (earlier === path) return;
+    if (earlier !== undefined) {
+      throw new SparkError(
+        'FILE_NAME_TAKEN',
+        `Cannot add ${path}: ${earlier} was already added under the name ${name}. Rename one of them.`,
+      );
+    }
+    try {
+      mkdirSync(this.filesDir, { recursive: true, mode: 0o700 });
+      cpSync(realpathSync(path), join(this.filesDir, name), { recursive: true, dereference: true });
+    } catch (error) {
+      throw errorCode(error) === 'ENOENT'
+        ? new SparkError('FILE_NOT_FOUND', `Cannot add ${path}: there is no such file or folder.`)
+        : new SparkError('FILE_NOT_ADDED', `Cannot add ${path}: ${messageOf(error)}`);
+    }
+    this.added.set(name, path);
+  }
+
+  remove(): void {
+    const options = { recursive: true, force: true, maxRetries: 2, retryDelay: 10 };
+    try {
+      if (this.created) rmSync(this.path, options);
+    } catch {
+      try {
+        makeWritable(this.path);
+        rmSync(this.path, options);
+      } catch (error) {
+        log('WARN', `Could not remove ${this.path}: ${messageOf(error)}`);
+      }
+    }
+  }
+
+  private create(path: string): unknown {
+    try {
+      mkdirSync(resolve(path, '..'), { recursive: true });
+      // Not recursive, so that a folder that someone else made is never taken over.
+      mkdirSync(path, { mode: 0o700 });
+      this.created = true;
+      return undefined;
+    } catch (error) {
+      return error;
+    }
+  }
+}
+
+/** A copy of a read-only folder is read-only too, and cannot be emptied as it is. */
+function makeWritable(folder: string): void {
+  chmodSync(folder, 0o700);
+  for (const entry of readdirSync(folder, { withFileTypes: true })) {
+    if (entry.isDirectory()) makeWritable(join(folder, entry.name));
+  }
+}

@@ -1,0 +1,144 @@
+import { messageOf } from '../../../base/errors';
+import { log, type LogLevel, setLogLevel } from '../../../base/log';
+import { Settings } from '../../../config';
+import { TaskRunner } from '../../../task/runner';
+import type { TaskGoal, TaskOutcome } from '../../../task/task';
+import { describeThrown } from '../../../task/thrown-error';
+import { interruptible, wasInterrupted } from '../../thread/interruptible';
+import type { Command, CopyBlock, Launch, Setup } from '../protocol';
+import type { Ending } from '../scheduler/messages';
+import { BlockStore } from './block-store';
+import { type Channel, die } from './channel';
+import { isUnsound } from './critical';
+import { GcTimer } from './gc-timer';
+import { LocalEnvironment, type Surroundings } from './local-environment';
+import { ShuffleReader } from './shuffle-reader';
+
+const nextTurn = setImmediate;
+
+/** Obeys the engine's commands, and runs one task at a time. */
+export class Executor {
+  private readonly around: Surroundings;
+  private readonly runner: TaskRunner;
+  private readonly gc = new GcTimer();
+  private goal?: TaskGoal;
+  private running?: LocalEnvironment;
+  /** Commands that would pull something from under the running task. */
+  private readonly deferred: Command[] = [];
+  private lastCopy = -1;
+
+  constructor(setup: Setup, channel: Channel) {
+    const settings = new Settings(setup.settings);
+    setLogLevel(settings.get('spark.log.level').toUpperCase() as LogLevel);
+    this.runner = new TaskRunner(settings);
+    const store = new BlockStore(setup, (reports) => channel.send({ type: 'blocks', reports }));
+    this.around = {
+      setup,
+      channel,
+      store,
+      nodes: new Map(),
+      shuffles: new ShuffleReader(setup.dataDir),
+    };
+  }
+
+  obey(command: Command): void {
+    const { nodes, store } = this.around;
+    switch (command.type) {
+      case 'launch':
+        return void this.run(command).catch((error) => this.exit(`failed: ${messageOf(error)}`));
+      case 'define':
+        return command.nodes.forEach((node) => nodes.set(node.id, node));
+      case 'forget':
+        if (this.running) return void this.deferred.push(command);
+        command.nodes.forEach((id) => nodes.delete(id));
+        return this.runner.forgetShared(command.shared);
+      case 'setStorage':
+        return store.setStorage(command.node, command.storage);
+      case 'dropBlocks':
+        return store.drop(command.node, command.only);
+      case 'copyBlock':
+        return this.copyBlock(command);
+      case 'cancel':
+        if (this.running?.task.attemptId !== command.attemptId) return;
+        return this.stopTask({ kind: 'interrupted', reason: 'cancelled the task' });
+    }
+  }
+
+  /** An exception or a rejection that nothing caught. */
+  uncaught(error: unknown): void {
+    if (this.running) this.stopTask({ kind: 'failed', error: describeThrown(error) });
+    else log('WARN', `Something that a finished task left running threw: ${messageOf(error)}`);
+  }
+
+  /** `reason` completes "The executor …". */
+  exit(reason: string): never {
+    this.around.channel.send({ type: 'exiting', reason });
+    return die();
+  }
+
+  private async run(launch: Launch): Promise<void> {
+    const { channel, store, shuffles } = this.around;
+    if (launch.goal) shuffles.forgetWindows();
+    this.goal = launch.goal ?? (this.goal as TaskGoal);
+    const task = { ...launch.task, goal: this.goal };
+    const env = (this.running = new LocalEnvironment(this.around, task, launch));
+    this.gc.take();
+    const started = performance.now();
+    const outcome = await this.runner.run(task, env, (work) => this.guard(work));
+    // A rejection that the task left unhandled comes to light only now.
+    await new Promise(nextTurn);
+    const finishing = performance.now();
+    const ending = env.verdict ?? endingOf(outcome, env);
+    const now = performance.now();
+    const batches = ending.kind === 'succeeded' ? env.takeResult() : [];
+    if (ending.kind !== 'succeeded') env.discardShuffle();
+    if (task.goal.kind === 'shuffle') outcome.metrics.shuffleWriteMs += now - finishing;
+    store.endTask();
+    this.running = undefined;
+    const { resultBytes } = env;
+    const measurements = {
+      ...outcome.metrics,
+      runMs: now - started,
+      gcMs: this.gc.take(),
+      resultBytes,
+    };
+    channel.send({ type: 'ended', batches, ending, measurements });
+    for (const command of this.deferred.splice(0)) this.obey(command);
+  }
+
+  private guard<T>(work: () => T): T {
+    try {
+      return interruptible(work);
+    } catch (error) {
+      if (!wasInterrupted(error)) throw error;
+      if (isUnsound()) this.exit('was interrupted at a point that it could not recover from');
+      this.stopTask({ kind: 'interrupted', reason: 'was interrupted by SIGINT' });
+      throw error;
+    }
+  }
+
+  private stopTask(ending: Ending): void {
+    if (this.running) this.running.verdict ??= ending;
+    this.runner.cancel();
+  }
+
+  private copyBlock({ id, node, partition }: CopyBlock): void {
+    // It comes by both pipes if this executor began to wait in between.
+    if (id <= this.lastCopy) return;
+    this.lastCopy = id;
+    const { store, channel } = this.around;
+    const block = store.get(node, partition);
+    if (block) store.copy(block);
+    channel.send({ type: 'blockCopied', id });
+  }
+}
+
+function endingOf(outcome: TaskOutcome, env: LocalEnvironment): Ending {
+  if (!outcome.ok) return { kind: 'failed', error: outcome.error };
+  try {
+    const { accumulators, notices } = outcome;
+    return { kind: 'succeeded', accumulators, notices, output: env.finishShuffle() };
+  } catch (error) {
+    return { kind: 'failed', error: describeThrown(error) };
+  }
+}
