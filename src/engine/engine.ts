@@ -1,3 +1,4 @@
+import type { Profiler } from 'node:inspector';
 import type { Action } from '../plan/actions';
 import type { NodeDefinition, NodeId } from '../plan/nodes';
 import type { Storage } from '../plan/storage';
@@ -29,12 +30,20 @@ export interface Engine {
   runJob(job: Job): Promise<JobOutcome>;
   cancelJob(jobId: number, reason: string): void;
 
+  /**
+   * Samples the tasks of a stage that run within the next `durationMs`: one profile for each
+   * executor that ran any. Positions in them are not yet mapped to the user's source.
+   */
+  profileStage(stageId: number, durationMs: number): Promise<CpuProfile[]>;
+
   /** An operation on Hadoop's file systems or input formats. Only Apache Spark has them. */
   hadoop(operation: string, args: unknown): Promise<unknown>;
 
   /** Cancels what runs. When it resolves, no process or temporary file is left. */
   stop(): Promise<void>;
 }
+
+export type CpuProfile = Profiler.Profile;
 
 export interface Job {
   readonly id: number;

@@ -3,7 +3,7 @@ import { parseMaster, type Settings } from '../../config';
 import type { NodeDefinition, NodeId } from '../../plan/nodes';
 import type { Storage } from '../../plan/storage';
 import type { SharedVariable } from '../../task/environment';
-import type { Engine, Job, JobFailure, JobOutcome } from '../engine';
+import type { CpuProfile, Engine, Job, JobFailure, JobOutcome } from '../engine';
 import type { EngineFact, EventBus } from '../events';
 import type { Environment } from '../thread/messages';
 import { AppFolder } from './app-folder';
@@ -14,6 +14,7 @@ import type { Report, Setup } from './protocol';
 import type { ExecutorLoss, Input, Instruction } from './scheduler/messages';
 import { step } from './scheduler/scheduler';
 import { State } from './scheduler/state';
+import { StageProfiles } from './stage-profiles';
 import { TaskSupply } from './task-supply';
 import { coolDownExecutors, takePool } from './warm-up';
 
@@ -25,6 +26,7 @@ export class LocalEngine implements Engine {
   private readonly state: State;
   private readonly supply: TaskSupply;
   private readonly exchange: BlockExchange;
+  private readonly profiles = new StageProfiles();
   private readonly waiting = new Map<number, (outcome: JobOutcome) => void>();
   private alarm?: NodeJS.Timeout;
 
@@ -118,6 +120,10 @@ export class LocalEngine implements Engine {
     this.feed({ type: 'jobAborted', jobId, failure: { code: 'JOB_CANCELLED', message: reason } });
   }
 
+  profileStage(stageId: number, durationMs: number): Promise<CpuProfile[]> {
+    return this.profiles.take(this.pool, stageId, durationMs);
+  }
+
   async hadoop(): Promise<never> {
     throw new SparkError(
       'NEEDS_APACHE_SPARK',
@@ -177,6 +183,8 @@ export class LocalEngine implements Engine {
         return report.reports.forEach((block) =>
           this.feed({ type: 'blockReported', slot, report: block }),
         );
+      case 'profile':
+        return this.profiles.received(report.id, report.profile);
       case 'blockCopied':
         return this.exchange.copied(executor, report.id);
       case 'blockDamaged':

@@ -3,6 +3,7 @@ import type { NodeId, PartitionInput, PlanNode } from '../../plan/nodes';
 import type { Storage } from '../../plan/storage';
 import type { SharedVariable } from '../../task/environment';
 import type { Task, TaskGoal, TaskMetrics } from '../../task/task';
+import type { CpuProfile } from '../engine';
 import type { TaskMeasurements } from '../events';
 import type { Ending } from './scheduler/messages';
 import type { BlockFile, BlockReport, Segments } from './stored-data';
@@ -44,7 +45,16 @@ export interface CopyBlock {
   readonly partition: number;
 }
 
+export interface TakeProfile {
+  readonly type: 'takeProfile';
+  readonly id: number;
+  readonly stageId: number;
+  /** In milliseconds since 1970. */
+  readonly until: number;
+}
+
 export type Command =
+  | TakeProfile
   | Setup
   | Launch
   | CopyBlock
@@ -94,6 +104,7 @@ export type Report =
       readonly measurements: TaskMeasurements;
     }
   | { readonly type: 'blocks'; readonly reports: readonly BlockReport[] }
+  | { readonly type: 'profile'; readonly id: number; readonly profile?: CpuProfile }
   | { readonly type: 'blockCopied'; readonly id: number }
   | {
       readonly type: 'blockDamaged';

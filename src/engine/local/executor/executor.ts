@@ -12,6 +12,7 @@ import { type Channel, die } from './channel';
 import { isUnsound } from './critical';
 import { GcTimer } from './gc-timer';
 import { LocalEnvironment, type Surroundings } from './local-environment';
+import { StageProfiler } from './stage-profiler';
 import { ShuffleReader } from './shuffle-reader';
 
 const nextTurn = setImmediate;
@@ -35,6 +36,7 @@ export class Executor {
     this.around = {
       setup,
       channel,
+      profiler: new StageProfiler(channel),
       store,
       nodes: new Map(),
       shuffles: new ShuffleReader(setup.dataDir),
@@ -58,6 +60,8 @@ export class Executor {
         return store.drop(command.node, command.only);
       case 'copyBlock':
         return this.copyBlock(command);
+      case 'takeProfile':
+        return this.around.profiler.request(command, this.running?.task.stageId);
       case 'cancel':
         if (this.running?.task.attemptId !== command.attemptId) return;
         return this.stopTask({ kind: 'interrupted', reason: 'cancelled the task' });
@@ -82,6 +86,7 @@ export class Executor {
     this.goal = launch.goal ?? (this.goal as TaskGoal);
     const task = { ...launch.task, goal: this.goal };
     const env = (this.running = new LocalEnvironment(this.around, task, launch));
+    this.around.profiler.observe(task.stageId);
     this.gc.take();
     const started = performance.now();
     const outcome = await this.runner.run(task, env, (work) => this.guard(work));

@@ -15,6 +15,7 @@ import { BlockWriter } from './block-writer';
 import type { Channel } from './channel';
 import type { ShuffleReader } from './shuffle-reader';
 import { ShuffleWriter } from './shuffle-writer';
+import type { StageProfiler } from './stage-profiler';
 
 const POLL_MS = 20;
 const PROGRESS_MS = 200;
@@ -27,6 +28,7 @@ export interface Surroundings {
   readonly nodes: Map<NodeId, PlanNode>;
   readonly store: BlockStore;
   readonly shuffles: ShuffleReader;
+  readonly profiler: StageProfiler;
 }
 
 /** The surroundings of one task in the embedded engine. */
@@ -150,6 +152,7 @@ export class LocalEnvironment implements TaskEnvironment {
     if (now >= this.pollAt) {
       this.pollAt = now + POLL_MS;
       this.around.channel.poll();
+      this.around.profiler.observe(this.task.stageId);
     }
     if (this.verdict) this.end(this.verdict);
     if (now < this.progressAt) return;

@@ -1,0 +1,45 @@
+import type { Session } from 'node:inspector';
+import type { CpuProfile } from '../../engine';
+import type { TakeProfile } from '../protocol';
+import type { Channel } from './channel';
+
+/** Samples the CPU while this executor works on a given stage. The session opens no port. */
+export class StageProfiler {
+  private wanted?: TakeProfile;
+  private session?: Session;
+  private timer?: NodeJS.Timeout;
+
+  constructor(private readonly channel: Channel) {}
+
+  /** Ends any earlier request. */
+  request(wanted: TakeProfile, runningStage: number | undefined): void {
+    this.finish();
+    this.wanted = wanted;
+    this.timer = setTimeout(() => this.finish(), wanted.until - Date.now());
+    if (runningStage !== undefined) this.observe(runningStage);
+  }
+
+  /** A task of this stage begins, or is between two batches. */
+  observe(stageId: number): void {
+    const { wanted, session } = this;
+    if (!wanted) return;
+    if (Date.now() >= wanted.until || (session && stageId !== wanted.stageId)) return this.finish();
+    if (session || stageId !== wanted.stageId) return;
+    const inspector = require('node:inspector') as typeof import('node:inspector');
+    this.session = new inspector.Session();
+    this.session.connect();
+    this.session.post('Profiler.enable');
+    this.session.post('Profiler.start');
+  }
+
+  private finish(): void {
+    if (!this.wanted) return;
+    let profile: CpuProfile | undefined;
+    // A session in the same thread answers before post() returns.
+    this.session?.post('Profiler.stop', (_error, result) => (profile = result?.profile));
+    this.session?.disconnect();
+    clearTimeout(this.timer);
+    this.channel.send({ type: 'profile', id: this.wanted.id, profile });
+    this.wanted = this.session = undefined;
+  }
+}
