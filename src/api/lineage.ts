@@ -88,7 +88,6 @@ export class Lineage {
     this.shape = () => ({ body, numPartitions });
     this.planned = undefined;
     this.defined = false;
-    this.shared.length = 0;
   }
 
   toString(): string {

@@ -43,8 +43,7 @@ export function markCheckpoint(lineage: Lineage, kind: 'reliable' | 'local'): vo
   if (kind === 'local') {
     const { useMemory, useOffHeap, deserialized, replication } =
       lineage.level ?? StorageLevel.MEMORY_ONLY;
-    // Blocks cached so far have no copy on disk, so they are computed again.
-    unpersist(lineage);
+    // The second copy lets a block outlive its executor, as it cannot be computed again.
     const level = new StorageLevel(true, useMemory, useOffHeap, deserialized, replication);
     store(lineage, level, Math.max(2, replication));
   }

@@ -6,7 +6,7 @@ import type { Workspace } from '../records';
 import type { MemoryPool } from '../records/memory-pool';
 import type { TaskEnvironment } from './environment';
 import type { Work } from './stream';
-import type { Notice, Task, TaskMetrics } from './task';
+import { mergeNotices, type Notice, type Task, type TaskMetrics } from './task';
 import { TaskContext } from './task-context';
 
 /** One running task: what its operators share, and what must be undone when it ends. */
@@ -91,9 +91,7 @@ export class TaskScope implements Workspace {
   }
 
   private notice(key: string, message: string, count?: number): void {
-    const earlier = this.notices.get(key);
-    if (count !== undefined) count += earlier?.count ?? 0;
-    this.notices.set(key, { key, message: earlier?.message ?? message, count });
+    this.notices.set(key, mergeNotices(this.notices.get(key), { key, message, count }));
   }
 
   private meteredMemory(pool: MemoryPool): MemoryPool {

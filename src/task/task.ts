@@ -51,6 +51,13 @@ export interface Notice {
   readonly count?: number;
 }
 
+export function mergeNotices(earlier: Notice | undefined, later: Notice): Notice {
+  if (!earlier) return later;
+  return later.count === undefined
+    ? earlier
+    : { ...earlier, count: (earlier.count ?? 0) + later.count };
+}
+
 /** A thrown value as plain data. */
 export interface ThrownError {
   readonly name: string;

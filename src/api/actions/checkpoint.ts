@@ -45,7 +45,7 @@ function* writeFiles(lineage: Lineage): Steps<void> {
 
 function cutLineage(lineage: Lineage, body: NodeBody, parents: Lineage[]): void {
   const { driver } = lineage;
-  driver.jobs.keepForRunningJobs(lineage.parents);
+
   lineage.cut(body, parents);
   lineage.checkpoint!.done = true;
   driver.pendingCheckpoints--;

@@ -1,6 +1,7 @@
 import { SparkError } from '../../base/errors';
 import type { JobOutcome, Reply } from '../../engine';
 import type { Action } from '../../plan/actions';
+import { mergeNotices, type Notice } from '../../task/task';
 import { mergeUpdate } from '../accumulators';
 import type { Lineage } from '../lineage';
 import { withCount, type Driver } from './driver';
@@ -28,10 +29,11 @@ interface RunningAction {
   readonly callSite: string;
   readonly group: string | undefined;
   readonly description: string | undefined;
-  /** Keeps the cleaner away from what its jobs still read. */
-  readonly inUse: Lineage[];
+
+  /** Keeps the cleaner away from the shared variables that the running job uses. */
+  target?: Lineage;
   jobId?: number;
-  cancelReason?: string;
+  cancelMessage?: string;
 }
 
 /** Drives actions, blocking or in the background, and keeps track of those that can be cancelled. */
@@ -95,13 +97,8 @@ export class Jobs {
     for (const action of this.running) if (matches(action.group)) this.cancel(action, reason);
   }
 
-  /** A checkpoint is letting go of these, but jobs that started before it may still read them. */
-  keepForRunningJobs(lineages: readonly Lineage[]): void {
-    for (const action of this.running) action.inUse.push(...lineages);
-  }
-
   private begin(callSite: string): RunningAction {
-    return { callSite, group: this.group, description: this.description, inUse: [] };
+    return { callSite, group: this.group, description: this.description };
   }
 
   /** Yields each job's reply, and is resumed with a function that gives the job's outcome. */
@@ -136,7 +133,7 @@ export class Jobs {
     driver.checkRunning();
     throwIfCancelled(running);
     driver.define(lineage);
-    running.inUse.push(lineage);
+    running.target = lineage;
     const id = (running.jobId = this.jobIds++);
     const job = { id, node: lineage.id, partitions, action, callSite, group, description };
     const reply = driver.engine.call('runJob', job);
@@ -152,7 +149,7 @@ export class Jobs {
       const accumulator = driver.cleaner.sharedVariable(id);
       if (accumulator) mergeUpdate(accumulator, state);
     }
-    for (const { key, message, count } of outcome.notices) {
+    for (const { key, message, count } of addUp(outcome.notices)) {
       driver.warnOnce(withCount(message, count), `${key} ${count}`);
     }
     if (!outcome.ok) throw jobError(outcome.failure, running.callSite);
@@ -161,8 +158,8 @@ export class Jobs {
   }
 
   private cancel(action: RunningAction, reason: string): void {
-    action.cancelReason ??= reason;
-    if (action.jobId !== undefined) this.driver.engine.send('cancelJob', action.jobId, reason);
+    const message = (action.cancelMessage ??= `${action.callSite} was cancelled: ${reason}.`);
+    if (action.jobId !== undefined) this.driver.engine.send('cancelJob', action.jobId, message);
   }
 
   /** The wait took the Ctrl-C, so it is handed to whoever listens, or else ends the process. */
@@ -173,7 +170,12 @@ export class Jobs {
   }
 }
 
-function throwIfCancelled({ callSite, cancelReason }: RunningAction): void {
-  if (cancelReason === undefined) return;
-  throw new SparkError('JOB_CANCELLED', `${callSite} was cancelled: ${cancelReason}.`);
+function throwIfCancelled({ cancelMessage }: RunningAction): void {
+  if (cancelMessage !== undefined) throw new SparkError('JOB_CANCELLED', cancelMessage);
+}
+
+function addUp(notices: readonly Notice[]): Iterable<Notice> {
+  const byKey = new Map<string, Notice>();
+  for (const notice of notices) byKey.set(notice.key, mergeNotices(byKey.get(notice.key), notice));
+  return byKey.values();
 }
