@@ -3,8 +3,11 @@ export interface RecordClass {
   readonly name: string;
   /** Stands for the class in encoded bytes: enough for another process's registry to find it. */
   readonly description: Uint8Array;
-  /** A blank instance, made without running the user's constructor. */
-  create(): object;
+  /**
+   * A blank instance, made without running the user's constructor. For a class that extends Map,
+   * Error or the like, `base` is an empty one of those, to be made into the instance.
+   */
+  create(base?: object): object;
   /** An own `constructor` field that `create` sets, as decimal.js and big.js give each instance. */
   readonly ownConstructor?: unknown;
   /** State that is not in own properties, such as `#private` fields. */

@@ -182,7 +182,7 @@ describe('equality and hash', () => {
 describe('order', () => {
   test.each<[unknown[]]>([
     [[null, undefined, -Infinity, -1n, 0, 0.5, 1n, 2 ** 53, 2n ** 53n + 1n, Infinity, NaN]],
-    [[null, '', 'B', 'a', 'a\0', '😀', '\uffff']],
+    [[null, '', 'B', 'a', 'a\0', 'aaaa', 'aaaaa', 'aaaaaa', 'aaaab', '😀', '\uffff']],
     [[[], [null], [1], [1, 'a'], [1, 'b'], [2], [10]]],
     [[new Date(-1), new Date(1), new Date(NaN)]],
     [[false, true]],

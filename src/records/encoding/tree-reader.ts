@@ -102,11 +102,14 @@ class RecordBuilder {
         return contents ? {} : (Object.create(null) as object);
       case Node.Instance: {
         const recordClass = this.classOf(contents);
-        const blank = recordClass.create();
         const [, , baseTag, baseContents] = list(contents);
-        if (baseTag === undefined || recordClass.hidden) return blank;
-        const builtIn = this.shell(baseTag, baseContents, depth);
-        return Object.setPrototypeOf(builtIn, Object.getPrototypeOf(blank) as object) as object;
+        if (baseTag === undefined) return recordClass.create();
+        const base = this.shell(baseTag, baseContents, depth);
+        const blank = recordClass.create(base);
+        // A registry that knows nothing but the prototype may leave `base` unused.
+        return recordClass.hidden
+          ? blank
+          : (Object.setPrototypeOf(base, Object.getPrototypeOf(blank) as object) as object);
       }
       case Node.Error:
         return blankError(ERRORS[index(contents, ERRORS.length)].prototype);

@@ -3,6 +3,8 @@ import { SparkError } from '../../base/errors';
 import { isObject, isOrdinaryArray, preview } from '../value-kind';
 import { deeper, type KeyMethods } from './key-parts';
 
+const LEADING_UNITS = 4;
+
 /** The natural order: `null`, then `undefined`, then the rest, with `NaN` after every number. */
 export function compareKeys(a: unknown, b: unknown): number {
   return compare(a, b, 0);
@@ -15,7 +17,7 @@ function isNumeric(value: unknown): value is number | bigint {
 function compare(a: unknown, b: unknown, depth: number): number {
   if (isNumeric(a) && isNumeric(b))
     return a < b ? -1 : a > b ? 1 : Number(a !== a) - Number(b !== b);
-  if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;
+  if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
   if (isOrdinaryArray(a) && isOrdinaryArray(b)) return compareElements(a, b, deeper(depth));
   if (a === null || b === null) return Number(b === null) - Number(a === null);
   if (a === undefined || b === undefined) return Number(b === undefined) - Number(a === undefined);
@@ -32,6 +34,17 @@ function compare(a: unknown, b: unknown, depth: number): number {
       '(numbers, strings, dates or arrays of them), pass a compare function, or give the class a ' +
       'compareTo method.',
   );
+}
+
+/** `<` on a sliced string is a call into V8's runtime, and most keys differ in their first units. */
+function compareText(a: string, b: string): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    if (i === LEADING_UNITS) return a < b ? -1 : a === b ? 0 : 1;
+    const order = a.charCodeAt(i) - b.charCodeAt(i);
+    if (order !== 0) return order;
+  }
+  return a.length - b.length;
 }
 
 function compareElements(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: number): number {
