@@ -8,17 +8,20 @@ export type Rule = readonly [wanted: string, test: (value: unknown) => boolean];
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 
 export const TEXT: Rule = ['a string that is not empty', isText];
-export const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+export const FLAG: Rule = [
+  'true or false',
+  (value: unknown): boolean => typeof value === 'boolean',
+];
 export const NAMES: Rule = [
   'an array of different names',
-  (value) =>
+  (value: unknown): boolean =>
     Array.isArray(value) &&
     value.every((name) => typeof name === 'string') &&
     new Set(value).size === value.length,
 ];
 export const CSV_DELIMITER: Rule = [
   'a string without quotes or line ends',
-  (value) => isText(value) && !/["\r\n]/.test(value as string),
+  (value: unknown): boolean => isText(value) && !/["\r\n]/.test(value as string),
 ];
 
 export function atLeast(least: number): Rule {
@@ -43,7 +46,7 @@ export function checkValue(method: string, name: string, value: unknown, rule: R
 
 export const OBJECT: Rule = [
   'an object',
-  (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
+  (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value),
 ];
 
 /** Refuses options that are unknown or break their rule. One that is undefined is unset. */

@@ -1,4 +1,5 @@
-import { cutOff } from './errors';
+import { isUtf8 } from 'node:buffer';
+import { Damage, cutOff } from './errors';
 
 /** A blocking stream of bytes. */
 export interface ByteSource {
@@ -19,6 +20,13 @@ export const CHUNK_BYTES = 64 * 1024;
 /** The same memory as a Buffer. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** A string that a binary format declares to be UTF-8. */
+export function utf8Text(bytes: Buffer, start: number, end: number): string {
+  const text = bytes.toString(undefined, start, end);
+  if (!text.includes('\ufffd') || isUtf8(bytes.subarray(start, end))) return text;
+  throw new Damage('it holds a string that is not valid UTF-8');
 }
 
 /** Reads until `target` is full or the source ends. */
@@ -60,14 +68,17 @@ export function* piecesOf(source: ByteSource, size = CHUNK_BYTES): Generator<Buf
 
 /** Reads fields of known length from a stream. */
 export class ByteReader {
-  private buffer: Buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+  private buffer: Buffer;
   private at = 0;
   private end = 0;
 
   constructor(
     private readonly source: ByteSource,
     public position = 0,
-  ) {}
+    bufferSize = CHUNK_BYTES,
+  ) {
+    this.buffer = Buffer.allocUnsafe(bufferSize);
+  }
 
   /** Whether `count` more bytes exist. Memory grows only as they really arrive. */
   has(count: number): boolean {
@@ -78,6 +89,12 @@ export class ByteReader {
       this.end += read;
     }
     return true;
+  }
+
+  /** Up to `count` of the next bytes, which stay unread. */
+  peek(count: number): Buffer {
+    this.has(count);
+    return this.buffer.subarray(this.at, Math.min(this.at + count, this.end));
   }
 
   /** The next bytes, which last until the next call. */

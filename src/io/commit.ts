@@ -18,13 +18,14 @@ export function attemptUrl(job: OutputJob, attemptId: number, name: string): str
 export function prepareOutput(output: Output, io: IoContext): OutputJob {
   const fs = fileSystemFor(output.path, io);
   const job = { output, url: fs.resolve(output.path, process.cwd()) };
-  if (fs.status(job.url) || !fs.makeFolder(job.url)) {
+  // An object store has no folders of its own: there the marker of `_temporary` is the claim.
+  const folders = fs.uploads ? [temporaryUrl(job)] : [job.url, temporaryUrl(job)];
+  if (fs.status(job.url) || !folders.every((url) => fs.makeFolder(url))) {
     throw new SparkError(
       'OUTPUT_EXISTS',
       `Output ${shown(job.url)} already exists. Remove it, or save to another path.`,
     );
   }
-  fs.makeFolder(temporaryUrl(job));
   return job;
 }
 
@@ -35,7 +36,7 @@ export function commitOutput(job: OutputJob, receipts: unknown[], io: IoContext)
   try {
     if (fs.uploads) {
       fs.uploads.complete(parts.map((part) => part.upload));
-      fs.uploads.discard(job.url);
+      tidy(job, io, () => fs.uploads!.discard(job.url));
     } else {
       for (const { attemptId, name } of parts) {
         fs.rename!(attemptUrl(job, attemptId, name), childUrl(job.url, name));
@@ -63,7 +64,7 @@ function warnOfMixedSchemas(job: OutputJob, parts: Receipt[], io: IoContext): vo
 
 /** Removes what a failed save wrote, so that it can be run again. Never throws. */
 export function abortOutput(job: OutputJob, io: IoContext): void {
-  try {
+  tidy(job, io, () => {
     const fs = fileSystemFor(job.url, io);
     if (fs.status(job.url)) {
       const entries = fs.list(job.url);
@@ -74,9 +75,16 @@ export function abortOutput(job: OutputJob, io: IoContext): void {
       if (ours.length === entries.length) fs.delete(job.url);
     }
     fs.uploads?.discard(job.url);
+  });
+}
+
+/** What is left behind only takes space, so a failure to remove it is a warning. */
+function tidy(job: OutputJob, io: IoContext, cleanUp: () => void): void {
+  try {
+    cleanUp();
   } catch (error) {
-    const message = `Could not clean up ${shown(job.url)} after a failed save: ${messageOf(error)}`;
-    io.notice(`abort:${job.url}`, message);
+    const message = `A save may have left unfinished files in ${shown(job.url)}. ${messageOf(error)}`;
+    io.notice(`leftovers:${job.url}`, message);
   }
 }
 

@@ -28,3 +28,12 @@ export function kindOf(value: unknown): string {
   const name: string = Object.getPrototypeOf(value)?.constructor?.name ?? 'Object';
   return name === 'Object' ? 'an object' : `an instance of ${name}`;
 }
+
+export function notWritable(method: string, problem: string): SparkError {
+  return new SparkError('RECORD_NOT_WRITABLE', `${method}: ${problem}`);
+}
+
+export function columnNotFound(file: string, name: string, columns: readonly string[]): SparkError {
+  const known = `Its columns are ${columns.map(excerpt).join(', ')}.`;
+  return new SparkError('COLUMN_NOT_FOUND', `${file} has no column ${excerpt(name)}. ${known}`);
+}

@@ -1,16 +1,26 @@
 import { SparkError } from '../base/errors';
 import { BATCH_RECORDS, type Batch, type BatchReader } from '../records/batch';
 import type { IoContext } from './context';
+import { readCsv } from './csv/read-csv';
+import { readDatabase } from './database/read-database';
 import { Damage } from './errors';
 import { OpenFile } from './fs/open-file';
 import { shown } from './fs/urls';
-import type { FileSource, FileSplit, Source, Split } from './source';
+import { readJson } from './json/read-json';
+import { readObjects } from './object/read-objects';
+import { readParquet } from './parquet/read-parquet';
+import { readBinaryRecords, readWholeBinary, readWholeText } from './read-whole';
+import { readSequence } from './sequence/read-sequence';
+import type { DatabaseSplit, FileSource, FileSplit, Source, Split } from './source';
 import { readLines } from './text/read-lines';
 
 /** The records of one partition. */
 export function readSplit(source: Source, split: Split, io: IoContext): BatchReader {
-  if (source.format === 'database') throw new Error('database');
-  const batches = readFiles(source, split as FileSplit, io);
+  const batches = bounded(
+    source.format === 'database'
+      ? readDatabase(source, split as DatabaseSplit, io)
+      : readFiles(source, split as FileSplit, io),
+  );
   io.onClose(() => batches.return(undefined));
   let failure: { error: unknown } | undefined;
   return {
@@ -27,24 +37,22 @@ export function readSplit(source: Source, split: Split, io: IoContext): BatchRea
   };
 }
 
-function* readFiles(
-  source: FileSource,
-  split: FileSplit,
-  io: IoContext,
-): Generator<Batch, undefined> {
+function* bounded(batches: Iterable<Batch>): Generator<Batch, undefined> {
+  for (const batch of batches) {
+    if (Array.isArray(batch) && batch.length > BATCH_RECORDS) {
+      for (let i = 0; i < batch.length; i += BATCH_RECORDS) yield batch.slice(i, i + BATCH_RECORDS);
+    } else if (batch.length > 0) yield batch;
+  }
+}
+
+function* readFiles(source: FileSource, split: FileSplit, io: IoContext): Generator<Batch> {
   for (const range of split.ranges) {
     const name = shown(range.url);
     io.reading(name);
     let file: OpenFile | undefined;
     try {
       file = new OpenFile(range, io);
-      for (const batch of readFile(source, split, file)) {
-        if (Array.isArray(batch) && batch.length > BATCH_RECORDS) {
-          for (let i = 0; i < batch.length; i += BATCH_RECORDS) {
-            yield batch.slice(i, i + BATCH_RECORDS);
-          }
-        } else if (batch.length > 0) yield batch;
-      }
+      yield* readFile(source, split, file);
     } catch (error) {
       // A checkpoint is the only copy of its data, so it is never skipped.
       skipOrThrow(error, name, split.classes === undefined, io);
@@ -58,8 +66,24 @@ function readFile(source: FileSource, split: FileSplit, file: OpenFile): Iterabl
   switch (source.format) {
     case 'text':
       return readLines(file, source);
-    default:
-      throw new Error(source.format);
+    case 'wholeText':
+      return [[readWholeText(file, source.encoding)]];
+    case 'binaryFiles':
+      return [[readWholeBinary(file)]];
+    case 'binaryRecords':
+      return readBinaryRecords(file, source.length);
+    case 'object':
+      return split.classes
+        ? readObjects(file, split.classes, Infinity)
+        : readObjects(file, source.classes, file.maxRecordSize);
+    case 'csv':
+      return readCsv(file, source);
+    case 'json':
+      return readJson(file, source);
+    case 'sequence':
+      return readSequence(file);
+    case 'parquet':
+      return readParquet(file, source.columns);
   }
 }
 

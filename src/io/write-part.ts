@@ -3,9 +3,14 @@ import type { ByteSink } from './bytes';
 import { extensionOf } from './codecs/codec';
 import { attemptUrl } from './commit';
 import type { IoContext } from './context';
+import { csvWriter } from './csv/write-csv';
 import { fileSystemFor } from './fs/choose';
 import { childUrl } from './fs/urls';
+import { jsonText } from './json/json-text';
+import { objectWriter } from './object/write-objects';
 import type { Output, OutputJob, Receipt, RecordWriter } from './output';
+import { parquetWriter } from './parquet/write-parquet';
+import { SequenceWriter } from './sequence/write-sequence';
 import { recordText } from './text/record-text';
 import { lineWriter } from './text/write-lines';
 
@@ -74,7 +79,15 @@ function recordWriter({ output }: OutputJob, sink: ByteSink, io: IoContext): Rec
   switch (output.format) {
     case 'text':
       return lineWriter(sink, output.codec, recordText);
-    default:
-      throw new Error(output.format);
+    case 'json':
+      return lineWriter(sink, output.codec, jsonText);
+    case 'object':
+      return objectWriter(sink, io.classes, output.byName);
+    case 'csv':
+      return csvWriter(sink, output, io);
+    case 'sequence':
+      return new SequenceWriter(sink, output);
+    case 'parquet':
+      return parquetWriter(sink, output);
   }
 }

@@ -42,4 +42,8 @@ export const fileSettings = {
     default: '5',
     description: 'How often a request to S3 or WebHDFS is tried.',
   },
+  'spark.files.webhdfs.token': {
+    type: 'string',
+    description: 'A delegation token for a WebHDFS that demands Kerberos.',
+  },
 } as const satisfies SettingGroup;

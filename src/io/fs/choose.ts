@@ -1,5 +1,7 @@
 import { SparkError } from '../../base/errors';
 import type { IoContext } from '../context';
+import { s3FileSystem } from '../remote/s3';
+import { webHdfsFileSystem } from '../remote/webhdfs';
 import type { FileSystem } from './file-system';
 import { localFileSystem } from './local';
 import { schemeOf, shown } from './urls';
@@ -10,6 +12,8 @@ export function fileSystemFor(path: string, io: IoContext): FileSystem {
   if (engines) return engines;
   const scheme = schemeOf(path);
   if (scheme === 'file') return localFileSystem;
+  if (scheme === 's3' || scheme === 's3a') return s3FileSystem(path, io.settings);
+  if (scheme === 'webhdfs' || scheme === 'swebhdfs') return webHdfsFileSystem(io.settings);
   const fix =
     scheme === 'hdfs'
       ? "Use webhdfs://host:9870/path, with the NameNode's HTTP port, or"

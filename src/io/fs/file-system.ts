@@ -9,7 +9,8 @@ export interface FileSystem {
   status(url: string): FileStatus | undefined;
   /** A folder's own entries, in any order. */
   list(url: string): FileStatus[];
-  open(url: string): InputFile;
+  /** `size` is what the listing gave. */
+  open(url: string, size: number): InputFile;
   /** Makes the file's folder if it is missing, and replaces a file that exists. */
   create(url: string): OutputFile;
   /** Makes missing parents too. False if the folder was already there. */

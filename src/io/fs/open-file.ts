@@ -6,6 +6,15 @@ import { fileSystemFor } from './choose';
 import type { InputFile } from './file-system';
 import { shown } from './urls';
 
+const FIRST_WINDOW = 1024;
+const MAX_WINDOW = 256 * 1024;
+
+function indexIn(window: Buffer, offset: number, pattern: Buffer, unit: number): number {
+  let index = window.indexOf(pattern);
+  while (index >= 0 && (offset + index) % unit !== 0) index = window.indexOf(pattern, index + 1);
+  return index < 0 ? Infinity : index;
+}
+
 /** A file that a task is reading, and the range of it that is the task's. */
 export class OpenFile {
   readonly url: string;
@@ -25,7 +34,7 @@ export class OpenFile {
     ({ url: this.url, size: this.size, start: this.start, end: this.end } = range);
     this.name = shown(range.url);
     this.maxRecordSize = io.settings.get('spark.files.maxRecordSize');
-    this.input = fileSystemFor(range.url, io).open(range.url);
+    this.input = fileSystemFor(range.url, io).open(range.url, range.size);
   }
 
   /** The task's data, which counts as its input. */
@@ -64,6 +73,22 @@ export class OpenFile {
     const bytes = Buffer.allocUnsafeSlow(length);
     fill(this.peek(position), bytes);
     return bytes;
+  }
+
+  /**
+   * The first multiple of `unit` from `from` on that holds one of `patterns`, which are equally
+   * long. It is -1 if there is none, and may be if there is none up to `limit`.
+   */
+  find(patterns: Buffer[], from: number, limit: number, unit = 1): number {
+    const overlap = patterns[0].length - 1;
+    for (let at = from, step = FIRST_WINDOW; at <= limit && at < this.size;) {
+      const window = this.bytesAt(at, Math.min(step + overlap, this.size - at));
+      const found = Math.min(...patterns.map((pattern) => indexIn(window, at, pattern, unit)));
+      if (found < Infinity) return at + found;
+      at += step;
+      step = Math.min(step * 4, MAX_WINDOW);
+    }
+    return -1;
   }
 
   /** Closes a decoder together with the file. */

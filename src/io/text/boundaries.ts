@@ -1,6 +1,6 @@
 // A split owns the records that start after its first byte and no later than its end, as in
 // Hadoop. Two neighbours ask the same question of the same position, so they always agree.
-import { NO_BYTES, sourceOfPieces } from '../bytes';
+import { CHUNK_BYTES, NO_BYTES, sourceOfPieces } from '../bytes';
 import { bzip2Blocks, findBzip2Block } from '../codecs/bzip2';
 import type { OpenFile } from '../fs/open-file';
 import { searchableBytes } from './encodings';
@@ -8,8 +8,7 @@ import type { TextFile } from './text-file';
 import type { TextRange } from './text-reader';
 
 const LF = 10;
-const FIRST_WINDOW = 1024;
-const MAX_WINDOW = 1 << 20;
+const WINDOW = 4096;
 
 /** The start of the first record after `position`. Any value over `limit` will do if that is too. */
 export type Boundary = (position: number, limit: number) => number;
@@ -19,17 +18,22 @@ export function unsplitRange(text: TextFile): TextRange | undefined {
   return text.file.start === 0 ? { open: (secondLook) => text.bytes(secondLook) } : undefined;
 }
 
+/** A record that runs on past this is refused for its size, so its end need not be found. */
+export function farthestEnd(file: OpenFile): number {
+  return file.end + 2 * file.maxRecordSize + CHUNK_BYTES;
+}
+
 /** Undefined if no record belongs to the file's range. */
 export function rangeBetween(text: TextFile, boundary: Boundary): TextRange | undefined {
   const { file, textStart } = text;
   const start = file.start === 0 ? textStart : boundary(file.start, file.end);
   if (start >= file.size || (file.start > 0 && start > file.end)) return undefined;
-  // A record that runs on past this is refused for its size, so its end need not be found.
-  const farthest = file.end + 2 * file.maxRecordSize + MAX_WINDOW;
-  const end = file.end === file.size ? file.size : boundary(file.end, farthest);
+  const end =
+    file.end === file.size ? file.size : Math.min(file.size, boundary(file.end, farthestEnd(file)));
   return {
     open: (secondLook) => (secondLook ? file.peek(start, end) : file.stream(start, end)),
     before: () => file.peek(textStart, start),
+    endsEarly: end < file.size,
   };
 }
 
@@ -52,56 +56,51 @@ export function lineRange(text: TextFile, delimiter?: string): TextRange | undef
 
 const unitOf = ({ encoding }: TextFile): number => (encoding.startsWith('utf-16') ? 2 : 1);
 
-/** The first place from `from` that holds one of `patterns`, or -1 if none is found by `limit`. */
-function search(file: OpenFile, patterns: Buffer[], unit: number, from: number, limit: number) {
-  const overlap = patterns[0].length - 1;
-  for (let at = from, step = FIRST_WINDOW; at <= limit && at < file.size;) {
-    const window = file.bytesAt(at, Math.min(step + overlap, file.size - at));
-    const found = patterns.map((pattern) => {
-      let index = window.indexOf(pattern);
-      while (index >= 0 && (at + index) % unit !== 0) index = window.indexOf(pattern, index + 1);
-      return index < 0 ? Infinity : at + index;
-    });
-    if (Math.min(...found) < Infinity) return Math.min(...found);
-    at += step;
-    step = Math.min(step * 4, MAX_WINDOW);
-  }
-  return -1;
-}
-
 export function lineBoundary(text: TextFile): Boundary {
   const { file, encoding } = text;
   const [cr, lf, crlf] = ['\r', '\n', '\r\n'].map((end) => searchableBytes(end, encoding)!);
   const unit = unitOf(text);
   return (position, limit) => {
-    const found = search(file, [cr, lf], unit, position - (position % unit), limit);
+    const found = file.find([cr, lf], position - (position % unit), limit, unit);
     if (found < 0) return file.size;
     const ending = file.bytesAt(found, Math.min(crlf.length, file.size - found));
     return found + (ending.equals(crlf) ? crlf.length : unit);
   };
 }
 
+/**
+ * In `aaa`, whether `aa` ends at the last letter depends on where the run began. So this goes back
+ * to a place that no occurrence straddles, and matches forwards from there.
+ */
 function delimiterBoundary(text: TextFile, delimiter: Buffer): Boundary {
   const { file, textStart } = text;
   const unit = unitOf(text);
   const { length } = delimiter;
-  const find = (from: number, limit: number): number =>
-    search(file, [delimiter], unit, from, limit);
+  let window = NO_BYTES;
+  let windowStart = 0;
+  const occursAt = (at: number): boolean => {
+    if (at < textStart || at % unit !== 0 || at + length > file.size) return false;
+    if (at < windowStart || at + length > windowStart + window.length) {
+      windowStart = Math.max(0, at - WINDOW);
+      window = file.bytesAt(windowStart, Math.min(2 * WINDOW + length, file.size - windowStart));
+    }
+    for (let i = 0; i < length; i++)
+      if (window[at - windowStart + i] !== delimiter[i]) return false;
+    return true;
+  };
   return (position, limit) => {
-    // In `aaa`, whether `aa` ends at the last letter depends on where the run began. So go back
-    // to a place that no occurrence straddles, and match forwards from there.
-    let from = Math.max(textStart, position);
-    while (from > textStart) {
-      const straddling = find(Math.max(textStart, from - length + 1), from);
-      if (straddling < 0 || straddling >= from) break;
-      from = straddling;
+    let at = Math.max(textStart, position);
+    for (let back = 1; back < length; back++) {
+      if (!occursAt(at - back)) continue;
+      at -= back;
+      back = 0;
     }
-    while (from <= position || from === textStart) {
-      const found = find(from, limit);
-      if (found < 0) return file.size;
-      from = found + length;
+    while (at < position) {
+      if (!occursAt(at)) at++;
+      else if ((at += length) > position) return at;
     }
-    return from;
+    const found = file.find([delimiter], at, limit, unit);
+    return found < 0 ? file.size : found + length;
   };
 }
 

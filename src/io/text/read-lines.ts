@@ -31,13 +31,8 @@ export const LINES: RecordSyntax = {
   hint: 'If its records do not end at line ends, pass their delimiter to textFile. ',
 };
 
-/** Each batch begins at `reader.offset` as it was before `onChunk` returned. */
-export function* lineBatches(
-  reader: TextReader,
-  onChunk?: (chunk: string) => void,
-): Generator<string[]> {
+export function* lineBatches(reader: TextReader): Generator<string[]> {
   for (let chunk; (chunk = reader.next()) !== undefined;) {
-    onChunk?.(chunk);
     const lines: string[] = [];
     const used = chunk.includes('\r') ? splitMixed(chunk, lines) : splitAt('\n', chunk, lines);
     yield* withLast(lines, chunk.slice(used), reader, LINES);

@@ -8,6 +8,8 @@ export interface TextRange {
   open(secondLook: boolean): ByteSource;
   /** All that comes before it. It is read only to give an error its line number. */
   before?(): ByteSource;
+  /** Whether another range follows it. */
+  readonly endsEarly?: boolean;
 }
 
 /**
@@ -73,11 +75,25 @@ export class TextReader {
   constructor(
     readonly text: TextFile,
     private readonly range: TextRange,
-    secondLook = false,
   ) {
-    this.chunks = new Chunks(range.open(secondLook), text, (offset) =>
+    this.chunks = new Chunks(range.open(false), text, (offset) =>
       text.invalidBytes(() => this.where(offset)),
     );
+  }
+
+  /** For a look at how a file begins, whichever range of it is being read. */
+  static head(text: TextFile): TextReader {
+    return new TextReader(text, { open: () => text.bytes(true) });
+  }
+
+  get endsWithFile(): boolean {
+    return !this.range.endsEarly;
+  }
+
+  skip(length: number): void {
+    for (let chunk; length > 0 && (chunk = this.next()) !== undefined; length -= chunk.length) {
+      this.pushBack(chunk.slice(length));
+    }
   }
 
   next(): string | undefined {
@@ -140,9 +156,9 @@ export class TextReader {
   }
 
   /** The file and line of a character. It reads the file again, so that parsers need not count. */
-  where(offset: number): string {
+  where(offset: number, linesAfter = 0): string {
     const before = this.range.before ? this.countLines(this.range.before(), Infinity) : 0;
-    const line = 1 + before + this.countLines(this.range.open(true), offset);
+    const line = 1 + linesAfter + before + this.countLines(this.range.open(true), offset);
     return `${this.text.file.name}, line ${line}`;
   }
 

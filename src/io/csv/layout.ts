@@ -1,0 +1,169 @@
+// Works out from a CSV file's first lines what people's tools vary: the delimiter, and what comes
+// before the header. Every split does this alike, from the start of the file.
+import { SparkError } from '../../base/errors';
+import { excerpt } from '../errors';
+import { distinctNames } from '../rows';
+import type { SourceOf } from '../source';
+import { LINES } from '../text/read-lines';
+import type { TextFile } from '../text/text-file';
+import { TextReader } from '../text/text-reader';
+import { tokenize, type Flaw } from './tokenizer';
+
+export interface CsvLayout {
+  readonly delimiter: string;
+  /** Undefined without a header. */
+  readonly columns?: string[];
+  /** The number of fields in the first row. */
+  readonly width: number;
+  /** All the text before the first record. */
+  readonly preamble: string;
+}
+
+interface Row {
+  readonly fields: string[];
+  readonly flaw: Flaw;
+  readonly start: number;
+  readonly end: number;
+}
+
+const SAMPLE_LINES = 100;
+const MAX_SAMPLE = 1 << 20;
+const MAX_TITLE_ROWS = 10;
+
+class Sample {
+  /** What `skipRows` and a `sep=` line take. */
+  skipped = '';
+  text = '';
+  declared: string | undefined;
+  private whole = false;
+  private quotes = 0;
+  private readonly reader: TextReader;
+
+  constructor(text: TextFile, skipRows: number) {
+    this.reader = TextReader.head(text);
+    for (let index = 0, filled = 0; filled < SAMPLE_LINES || this.quotes % 2 === 1; index++) {
+      const line = this.nextLine();
+      this.whole = line === undefined;
+      if (line === undefined) break;
+      const sep = filled === 0 ? /^"?sep=([^"\r\n])"?[,;\t]*\r?\n?$/i.exec(line) : null;
+      if (sep) this.declared = sep[1];
+      if (sep || index < skipRows) {
+        this.skipped += this.text + line;
+        this.text = '';
+        continue;
+      }
+      this.text += line;
+      if (/[^\s,;]/.test(line)) filled++;
+      if (this.text.length > MAX_SAMPLE && filled > 1) break;
+    }
+  }
+
+  rows(delimiter: string): Row[] {
+    const rows: Row[] = [];
+    tokenize(this.text, this.whole, delimiter, {
+      row: (fields, count, flaw, start, end) =>
+        rows.push({ fields: fields.slice(0, count), flaw, start, end }),
+    });
+    return rows;
+  }
+
+  where(row: Row | undefined): string {
+    return this.reader.where(this.skipped.length + (row?.start ?? 0));
+  }
+
+  private nextLine(): string | undefined {
+    const chunk = this.reader.next();
+    const line = chunk && this.reader.completeRecord(chunk, LINES);
+    this.quotes += line?.match(/"/g)?.length ?? 0;
+    return line;
+  }
+}
+
+export function readLayout(text: TextFile, source: SourceOf<'csv'>): CsvLayout | undefined {
+  const sample = new Sample(text, source.skipRows ?? 0);
+  const delimiter = source.delimiter ?? sample.declared ?? chooseDelimiter(sample, source.header);
+  const rows = sample.rows(delimiter);
+  if (!source.header) {
+    return { delimiter, width: rows[0]?.fields.length ?? 1, preamble: sample.skipped };
+  }
+  if (!/[^\s,;]/.test(sample.text) && rows.length === 0) return undefined;
+  const titles = source.skipRows === undefined ? titleRows(sample, rows) : 0;
+  const header = rows.at(titles);
+  if (!header || header.flaw) {
+    const fix =
+      'If it is not the header, pass skipRows; if the delimiter is another, pass delimiter.';
+    throw new SparkError(
+      'BAD_RECORD',
+      `${sample.where(header)}: the header's quotes are not in pairs around its names. ${fix}`,
+    );
+  }
+  if (titles > 0) {
+    text.file.io.notice(
+      `title:${source.paths.join()}`,
+      `${sample.where(header)} was taken for the header, and ${excerpt(rows[0].fields[0])} above it for a title. Pass skipRows to say how many lines come before the header.`,
+    );
+  }
+  return {
+    delimiter,
+    columns: distinctNames(header.fields),
+    width: header.fields.length,
+    preamble: sample.skipped + sample.text.slice(0, header.end),
+  };
+}
+
+/** The commonest number of fields, and how many rows have it. A tie goes to the wider. */
+function usualWidth(rows: Row[]): { width: number; count: number } {
+  const counts = new Map<number, number>();
+  for (const { fields, flaw } of rows) {
+    if (!flaw) counts.set(fields.length, (counts.get(fields.length) ?? 0) + 1);
+  }
+  const [width, count] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0])[0] ?? [1, 0];
+  return { width, count };
+}
+
+function chooseDelimiter(sample: Sample, header: boolean): string {
+  const scored = [',', ';', '\t', '|'].flatMap((delimiter) => {
+    if (!sample.text.includes(delimiter)) return [];
+    const rows = sample.rows(delimiter);
+    const { width, count } = usualWidth(rows);
+    const splitsFirst = rows.length > 0 && rows[0].fields.length > 1 && !rows[0].flaw;
+    // A header that only this delimiter splits is evidence even if the rows under it are ragged.
+    const score = (width > 1 ? count : 0) + (header && splitsFirst ? 0.5 : 0);
+    const plausible = header ? score > 0 : width > 1 && (splitsFirst || delimiter === ',');
+    return plausible ? [{ delimiter, score, rows }] : [];
+  });
+  const [best, second] = scored.sort((a, b) => b.score - a.score);
+  if (second && second.score === best.score && second.delimiter !== '|') {
+    const [a, b] = [best, second].map(({ delimiter }) => JSON.stringify(delimiter));
+    throw new SparkError(
+      'AMBIGUOUS_FILE',
+      `${sample.where(best.rows[0])}: both ${a} and ${b} fit as the delimiter. Pass { delimiter: ${a} } or { delimiter: ${b} }.`,
+    );
+  }
+  return best?.delimiter ?? ',';
+}
+
+const filledCount = (row: Row): number => row.fields.filter((field) => field.trim()).length;
+const isNumeric = (field: string): boolean => /^[\s$€£+-]*\d[\d\s.,:/%-]*$/.test(field);
+
+/** How many rows come before the header. */
+function titleRows(sample: Sample, rows: Row[]): number {
+  const { width } = usualWidth(rows);
+  const index = rows.findIndex((row) => row.fields.length === width && filledCount(row) > 1);
+  if (index < 1 || index > MAX_TITLE_ROWS) return 0;
+  const [above, header] = [rows.slice(0, index), rows[index]];
+  const setApart = header.start > above[index - 1].end;
+  if (!setApart && above.some((row) => filledCount(row) > 1)) return 0;
+  const padded = above[0].fields.length === width;
+  const named = !header.fields.every(isNumeric) && !isNumeric(header.fields[0]);
+  // One name and then empty ones may be a real header, so the next row must be clearly better.
+  const allNamed = filledCount(header) === width && !header.fields.some(isNumeric);
+  if (padded && !setApart) return allNamed ? index : 0;
+  const numbersBelow = rows.slice(index + 1).some((row) => row.fields.some(isNumeric));
+  const prose = /[\s:#]/.test(above[0].fields[0].trim());
+  if (named && (setApart || (allNamed && (numbersBelow || prose)))) return index;
+  throw new SparkError(
+    'AMBIGUOUS_FILE',
+    `${sample.where(above[0])}: ${excerpt(above[0].fields[0])} may be a title, or the header of a single column, but the rows below have ${width} fields. Pass skipRows for a title, or the file's delimiter for a single column.`,
+  );
+}

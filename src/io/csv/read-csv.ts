@@ -1,0 +1,116 @@
+import { SparkError } from '../../base/errors';
+import { columnNotFound, excerpt } from '../errors';
+import type { OpenFile } from '../fs/open-file';
+import { rowBuilder, type RowBuilder } from '../rows';
+import type { SourceOf } from '../source';
+import { rejecter, type RejectRecord } from '../text/bad-records';
+import { TextFile } from '../text/text-file';
+import { TextReader } from '../text/text-reader';
+import { csvRange, misjudgedSplit } from './boundaries';
+import { readLayout, type CsvLayout } from './layout';
+import { csvSyntax, tokenize, type Flaw, type RowHandler } from './tokenizer';
+import { converter, type Converter } from './typed-values';
+import { Unreadable } from './unreadable';
+
+export function* readCsv(file: OpenFile, source: SourceOf<'csv'>): Generator<unknown[]> {
+  const text = new TextFile(file, source.encoding, true);
+  const layout = readLayout(text, source);
+  const range = layout && csvRange(text, layout);
+  if (!range) return;
+  const reader = new TextReader(text, range);
+  if (file.start === 0) reader.skip(layout.preamble.length);
+  const rows = new RowCollector(reader, layout, source);
+  const syntax = csvSyntax(layout.delimiter);
+  for (let chunk; (chunk = reader.next()) !== undefined;) {
+    const rest = chunk.slice(rows.parse(chunk, false));
+    yield rows.take();
+    if (rest) rows.parse(reader.completeRecord(rest, syntax), true);
+  }
+  yield rows.take();
+}
+
+interface TypedColumn {
+  readonly name: string;
+  readonly index: number;
+  readonly convert: Converter;
+}
+
+/** Turns rows into records, or rejects them. */
+class RowCollector implements RowHandler {
+  private records: unknown[] = [];
+  private text = '';
+  private readonly build: RowBuilder | undefined;
+  private readonly typed: TypedColumn[];
+  private readonly reject: RejectRecord;
+
+  constructor(
+    private readonly reader: TextReader,
+    private readonly layout: CsvLayout,
+    source: SourceOf<'csv'>,
+  ) {
+    this.build = layout.columns && rowBuilder(layout.columns);
+    this.typed = typedColumns(reader.text.file, layout, source);
+    this.reject = rejecter(reader.text.file, source);
+  }
+
+  parse(text: string, whole: boolean): number {
+    this.text = text;
+    return tokenize(text, whole, this.layout.delimiter, this);
+  }
+
+  take(): unknown[] {
+    const { records } = this;
+    this.records = [];
+    return records;
+  }
+
+  row(fields: string[], count: number, flaw: Flaw, start: number, end: number): void {
+    const { build, typed } = this;
+    if (flaw || (build && count !== this.layout.width)) {
+      return this.rejectAt(start, this.problemOf(count, flaw, start, end));
+    }
+    const values: unknown[] = fields;
+    for (let i = 0; i < typed.length; i++) {
+      const { name, index, convert } = typed[i];
+      if (index >= count) return this.rejectAt(start, `the row has no column ${name}.`);
+      const value = convert(fields[index]);
+      if (value instanceof Unreadable) {
+        const field = `${excerpt(fields[index])} in column ${excerpt(name)}`;
+        return this.rejectAt(start, `${field} ${value.reason}.`);
+      }
+      values[index] = value;
+    }
+    this.records.push(build ? build(values) : values.slice(0, count));
+  }
+
+  private rejectAt(start: number, problem: string): void {
+    this.reject(problem, () => this.reader.where(this.reader.offset + start));
+  }
+
+  private problemOf(count: number, flaw: Flaw, start: number, end: number): string {
+    const { reader, layout } = this;
+    const row = this.text.slice(start, end).trimEnd();
+    if (flaw === 'stray') {
+      return `text follows a closing quote in ${excerpt(row)}. A quote inside quotes is written twice.`;
+    }
+    if (flaw === undefined) {
+      return `${excerpt(row)} has ${count} field(s), but the header has ${layout.width}. If the header is wrong, pass delimiter or skipRows.`;
+    }
+    if (!reader.endsWithFile) throw misjudgedSplit(reader.text);
+    const problem = 'a quote is opened and never closed.';
+    // Dropping it as one record would hide that it has swallowed every row after it.
+    if (!/[\r\n]/.test(row)) return problem;
+    throw new SparkError('BAD_RECORD', `${reader.where(reader.offset + start)}: ${problem}`);
+  }
+}
+
+function typedColumns(file: OpenFile, layout: CsvLayout, source: SourceOf<'csv'>): TypedColumn[] {
+  const { columns, delimiter } = layout;
+  return source.schema.flatMap(([name, type]) => {
+    const index = columns ? columns.indexOf(name) : /^\d+$/.test(name) ? Number(name) : -1;
+    if (index < 0) throw columnNotFound(file.name, name, columns ?? ['0', '1', '…']);
+    if (type === 'string') return [];
+    const { decimal, dateOrder } = source;
+    return { name, index, convert: converter(type, { delimiter, decimal, dateOrder }) };
+  });
+}

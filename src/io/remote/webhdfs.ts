@@ -1,0 +1,44 @@
+import type { Settings } from '../../config';
+import type { FileSystem } from '../fs/file-system';
+import { normalizeUrl } from '../fs/urls';
+import { callsTo, patienceOf } from './calls';
+import { PieceSender, rangedInput } from './remote-files';
+
+const PIECE_BYTES = 1 << 20;
+
+export function webHdfsFileSystem(settings: Settings): FileSystem {
+  const hdfs = callsTo('webhdfs', {
+    ...patienceOf(settings),
+    user:
+      process.env.HADOOP_USER_NAME ??
+      (require('node:os') as typeof import('node:os')).userInfo().username,
+    token: settings.get('spark.files.webhdfs.token'),
+  });
+  return {
+    resolve: normalizeUrl,
+    status: (url) => hdfs.status(url).wait(),
+    list: (url) => hdfs.list(url).wait(),
+    open: (url, size) => rangedInput(size, (position, length) => hdfs.read(url, position, length)),
+    create(url) {
+      const id = hdfs.create(url).wait();
+      const pieces = new PieceSender(
+        () => PIECE_BYTES,
+        (piece) => hdfs.write(id, piece),
+      );
+      return {
+        write: (bytes) => pieces.write(bytes),
+        close() {
+          pieces.finish();
+          hdfs.close(id).wait();
+        },
+        abort() {
+          pieces.abandon();
+          hdfs.abort(id).forget();
+        },
+      };
+    },
+    makeFolder: (url) => hdfs.makeFolder(url).wait(),
+    delete: (url) => hdfs.delete(url).wait(),
+    rename: (from, to) => hdfs.rename(from, to).wait(),
+  };
+}

@@ -1,0 +1,20 @@
+import { SparkError } from '../../base/errors';
+import type { OpenFile } from '../fs/open-file';
+import type { FileSelection, ReadMode } from '../source';
+import { shown } from '../fs/urls';
+
+/** Fails on a record that cannot be parsed, or drops and counts it. `where` is slow. */
+export type RejectRecord = (problem: string, where: () => string) => void;
+
+export function rejecter(file: OpenFile, source: FileSelection & { mode: ReadMode }): RejectRecord {
+  const paths = source.paths.map(shown).join();
+  let message: string | undefined;
+  return (problem, where) => {
+    if (source.mode === 'fail') {
+      const fix = "To skip such records, pass { mode: 'drop' }.";
+      throw new SparkError('BAD_RECORD', `${where()}: ${problem} ${fix}`);
+    }
+    message ??= `Dropped {count} bad record(s) of ${paths}. One is in ${file.name}: ${problem}`;
+    file.io.notice(`dropped:${paths}`, message, 1);
+  };
+}
