@@ -1,6 +1,10 @@
 // The root of the one bundle that every process and thread loads. Sharing a bundle gives the
 // library's classes one identity in a process; each part initialises only when it is asked for.
 
+import { setLibrary } from './closure/references';
+
+setLibrary(library);
+
 export function library(): typeof import('./index') {
   return require('./index');
 }
