@@ -115,7 +115,7 @@ describe('in a small executor', () => {
 
   test('the least recently used RDD goes first', () => {
     const app = startApp('local', SMALL);
-    const [a, b, c] = ['a', 'b', 'c'].map((name) => tracked(app, name, 1, 9).cache());
+    const [a, b, c] = ['a', 'b', 'c'].map((name) => tracked(app, name, 1, 6).cache());
     for (const rdd of [a, b, a, c, a, c, b]) rdd.count();
     expect(['a', 'b', 'c'].map((name) => noted(app.notes, name).length)).toEqual([1, 2, 1]);
   });

@@ -60,7 +60,7 @@ export class ExecutorPool {
   /** `cleanUp` runs when no executor is left, while the janitor could still finish the job. */
   async stop(cleanUp?: () => void): Promise<void> {
     this.stopped = true;
-    for (const executor of this.executors) executor?.process.kill('was stopped with the context');
+    for (const executor of this.executors) executor?.process.stop();
     await Promise.all(this.executors.map((executor) => executor?.process.ended));
     cleanUp?.();
     await this.janitor.dismiss();

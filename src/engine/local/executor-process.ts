@@ -12,6 +12,7 @@ import type { ExecutorLoss } from './scheduler/messages';
 
 const INTERRUPT_EVERY_MS = 250;
 const INTERRUPTS_BEFORE_KILL = 10;
+const STOP_TIMEOUT_MS = 2000;
 
 /** The engine's handle on one executor process. */
 export class ExecutorProcess {
@@ -21,6 +22,7 @@ export class ExecutorProcess {
   private child?: ChildProcess;
   private commands?: Duplex;
   private reports?: Duplex;
+  private idle = false;
   private exited = false;
   private exitReason?: string;
   private escalation?: NodeJS.Timeout;
@@ -48,6 +50,7 @@ export class ExecutorProcess {
   }
 
   send(...commands: Command[]): void {
+    if (commands.some(({ type }) => type === 'launch')) this.idle = false;
     const frames = commands.map(frame);
     this.commands?.write(frames.length === 1 ? frames[0] : Buffer.concat(frames));
   }
@@ -67,6 +70,14 @@ export class ExecutorProcess {
       this.send({ type: 'cancel', attemptId });
       this.signal('SIGINT');
     }, INTERRUPT_EVERY_MS);
+  }
+
+  /** An idle executor gets to run its exit handlers. */
+  stop(): void {
+    const reason = (this.exitReason = 'was stopped with the context');
+    if (!this.idle) return this.kill(reason);
+    this.send({ type: 'stop' });
+    this.escalation = setInterval(() => this.kill(reason), STOP_TIMEOUT_MS);
   }
 
   kill(reason: string): void {
@@ -112,7 +123,8 @@ export class ExecutorProcess {
 
   private receive(report: Report): void {
     if (report.type === 'ended') clearInterval(this.escalation);
-    if (report.type === 'exiting') this.exitReason = report.reason;
+    if (report.type === 'ended' || report.type === 'ready') this.idle = true;
+    if (report.type === 'exiting') this.exitReason ??= report.reason;
     this.onReport(report);
   }
 }

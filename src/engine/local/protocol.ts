@@ -70,6 +70,7 @@ export type Command =
       readonly node: NodeId;
       readonly only?: { readonly partition: number; readonly origin: number };
     }
+  | { readonly type: 'stop' }
   | { readonly type: 'cancel'; readonly attemptId: number };
 
 /** What a task may ask for, and the answer if the engine has one. */

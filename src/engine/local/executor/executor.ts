@@ -84,7 +84,7 @@ export class Executor {
     const { channel, store, shuffles } = this.around;
     if (launch.goal) shuffles.forgetWindows();
     this.goal = launch.goal ?? (this.goal as TaskGoal);
-    const task = { ...launch.task, goal: this.goal };
+    const task = Object.assign(launch.task, { goal: this.goal });
     const env = (this.running = new LocalEnvironment(this.around, task, launch));
     this.around.profiler.observe(task.stageId);
     this.gc.take();
@@ -101,12 +101,11 @@ export class Executor {
     store.endTask();
     this.running = undefined;
     const { resultBytes } = env;
-    const measurements = {
-      ...outcome.metrics,
+    const measurements = Object.assign(outcome.metrics, {
       runMs: now - started,
       gcMs: this.gc.take(),
       resultBytes,
-    };
+    });
     channel.send({ type: 'ended', batches, ending, measurements });
     for (const command of this.deferred.splice(0)) this.obey(command);
   }

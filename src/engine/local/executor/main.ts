@@ -1,6 +1,8 @@
-import { Channel } from './channel';
+import { Channel, die } from './channel';
 import { Executor } from './executor';
 import { printSynchronously } from './user-output';
+
+let stopping = false;
 
 /** An executor process of the embedded engine. It lives until its link to the engine closes. */
 export function main(): void {
@@ -8,13 +10,26 @@ export function main(): void {
   keepSigintWatchdog();
   let executor: Executor | undefined;
   const channel = new Channel((command) => {
+    if (command.type === 'stop') stop();
     if (command.type !== 'setup') return executor?.obey(command);
     const started = (executor = new Executor(command, channel));
     process.on('uncaughtException', (error) => started.uncaught(error));
     process.on('unhandledRejection', (reason) => started.uncaught(reason));
-    process.on('exit', (status) => started.exit(`was ended by a call of process.exit(${status})`));
+    process.on('exit', (status) => {
+      if (!stopping) started.exit(`was ended by a call of process.exit(${status})`);
+    });
     channel.send({ type: 'ready' });
   });
+}
+
+/** Runs the exit handlers of the libraries that tasks loaded, which may have something to flush. */
+function stop(): never {
+  stopping = true;
+  try {
+    process.emit('exit', 0);
+  } finally {
+    die();
+  }
 }
 
 /**
