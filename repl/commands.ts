@@ -162,7 +162,7 @@ function reset({ display, session }: Host): void {
 async function requirePackage(host: Host, spec: string): Promise<void> {
   const { display, libraries, interrupts, types, session } = host;
   const names = await interrupts.run(() => libraries.add(unquoted(spec)));
-  void types.call('setPaths', libraries.typePaths());
+  types.refresh();
   session.transcript.push(`:require ${spec}`);
   display.print(`Added ${names.join(', ')}. Import it here, and tasks can use it too.`);
 }

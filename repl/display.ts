@@ -76,7 +76,9 @@ export class Display {
     } catch {
       text = 'Something was thrown that cannot be printed.';
     }
-    const [first, ...rest] = cutShort(prefix + text).split('\n');
+    const [first, ...rest] = cutShort(
+      prefix + (prefix ? text.replace(/^Uncaught /, '') : text),
+    ).split('\n');
     // The terminal may have echoed ^C.
     const start =
       process.stderr.isTTY && process.env.TERM !== 'dumb' ? freshLine(process.stderr) : '';

@@ -25,7 +25,7 @@ export interface ShellOptions {
 /** The loop: reads text, runs its entries and commands, and outlives their errors. */
 export class Shell implements Host {
   readonly display = new Display();
-  readonly types = new TypeClient();
+  readonly types: TypeClient;
   readonly libraries: Libraries;
   readonly interrupts: Interrupts;
   readonly history: History;
@@ -38,6 +38,7 @@ export class Shell implements Host {
   constructor({ interactive, typecheck, libraries }: ShellOptions) {
     this.interactive = interactive;
     this.libraries = libraries;
+    this.types = new TypeClient(libraries);
     this.interrupts = new Interrupts(interactive);
     this.history = new History(interactive ? historyFile() : undefined);
     const checking = interactive ? 'when-loaded' : 'always';
@@ -54,7 +55,7 @@ export class Shell implements Host {
 
   /** Starts what the first entry will need. */
   warmUp(): void {
-    void this.types.call('setPaths', this.libraries.typePaths());
+    this.types.refresh();
     void this.interrupts.start();
     compile({ source: '' }).catch(() => {});
   }

@@ -2,7 +2,8 @@ import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../../src/base/errors';
 import { log } from '../../src/base/log';
 import { packageFile } from '../../src/base/package-files';
-import type { Request, Response, TypeService } from './protocol';
+import type { Libraries } from '../../src/submit/index';
+import type { Request, Response, TypeLocations, TypeService } from './protocol';
 
 /** The shell's side of the type thread. Once that has failed, every answer is `undefined`. */
 export class TypeClient {
@@ -11,6 +12,8 @@ export class TypeClient {
   private nextId = 0;
   private answered = false;
   private failed = false;
+
+  constructor(private readonly libraries: Libraries) {}
 
   /** Whether the compiler is up, so that an answer is worth waiting for. */
   get loaded(): boolean {
@@ -29,9 +32,20 @@ export class TypeClient {
     return new Promise((resolve) => this.waiting.set(request.id, resolve as (v: unknown) => void));
   }
 
+  /** Starts the thread, or tells it of packages added since. */
+  refresh(): void {
+    void this.call('locate', this.locations());
+  }
+
+  private locations(): TypeLocations {
+    return { paths: this.libraries.typePaths(), typeRoots: this.libraries.typeRoots() };
+  }
+
   private start(): Worker {
     const threads = require('node:worker_threads') as typeof import('node:worker_threads');
-    const worker = new threads.Worker(packageFile('dist', 'shell-types.js'));
+    const worker = new threads.Worker(packageFile('dist', 'shell-types.js'), {
+      workerData: this.locations(),
+    });
     worker.on('message', ({ id, value }: Response) => {
       this.answered = true;
       this.waiting.get(id)?.(value);

@@ -2,7 +2,7 @@ import ts from 'typescript';
 import { declaredNames } from './declared-names';
 import { EntryModule, withoutAliases, type Definition } from './entry-module';
 import type { Project } from './project';
-import type { Analysis, Documentation, Problem, TypeService } from './protocol';
+import type { Analysis, Documentation, Problem, TypeLocations, TypeService } from './protocol';
 
 const PRELUDE = `export * from 'spark-ts';
 export declare const sc: import('spark-ts').SparkContext;`;
@@ -122,8 +122,8 @@ export class EntryChecker implements TypeService {
     };
   }
 
-  setPaths(paths: Record<string, string[]>): void {
-    this.project.setPaths(paths);
+  locate(locations: TypeLocations): void {
+    this.project.locate(locations);
   }
 
   reset(): void {

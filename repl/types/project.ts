@@ -1,7 +1,7 @@
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { create } from 'ts-node';
 import ts from 'typescript';
-import { packageFile } from '../../src/base/package-files';
+import type { TypeLocations } from './protocol';
 
 /** The settings of the user's tsconfig.json that change what an entry means. */
 function userOptions(folder: string): ts.CompilerOptions {
@@ -15,7 +15,7 @@ function userOptions(folder: string): ts.CompilerOptions {
   }
 }
 
-function compilerOptions(folder: string): ts.CompilerOptions {
+function compilerOptions(folder: string, { paths, typeRoots }: TypeLocations): ts.CompilerOptions {
   const user = userOptions(folder);
   return {
     ...user,
@@ -24,9 +24,9 @@ function compilerOptions(folder: string): ts.CompilerOptions {
     module: ts.ModuleKind.Preserve,
     moduleResolution: ts.ModuleResolutionKind.Bundler,
     moduleDetection: ts.ModuleDetectionKind.Force,
-    paths: { ...user.paths, 'spark-ts': [packageFile('dist', 'types', 'index.d.ts')] },
+    paths: { ...user.paths, ...paths },
     types: ['node'],
-    typeRoots: [dirname(dirname(require.resolve('@types/node/package.json')))],
+    typeRoots,
     strict: true,
     useUnknownInCatchVariables: false,
     allowJs: true,
@@ -58,9 +58,12 @@ export class Project {
   private resolutions: ts.ModuleResolutionCache;
   private version = 0;
 
-  constructor(private readonly folder: string) {
+  constructor(
+    private readonly folder: string,
+    locations: TypeLocations,
+  ) {
     this.entryPath = join(folder, 'spark-shell-entry.ts');
-    this.options = compilerOptions(folder);
+    this.options = compilerOptions(folder, locations);
     this.resolutions = this.newResolutions();
     // Every entry makes a new program, which would look up and read all its files again.
     const readFile = remembering((path) => ts.sys.readFile(path));
@@ -92,7 +95,7 @@ export class Project {
     this.service = ts.createLanguageService(host);
   }
 
-  setPaths(paths: Record<string, string[]>): void {
+  locate({ paths }: TypeLocations): void {
     this.options = { ...this.options, paths: { ...this.options.paths, ...paths } };
     this.resolutions = this.newResolutions();
     this.version++;

@@ -17,6 +17,12 @@ export interface Documentation {
   tags: { name: string; text: string }[];
 }
 
+/** Where the declarations of spark-ts, of added packages and of Node are, as in tsconfig.json. */
+export interface TypeLocations {
+  paths: Record<string, string[]>;
+  typeRoots: string[];
+}
+
 /** What the type thread does. It answers calls in the order they were made. */
 export interface TypeService {
   /** Checks an entry, whose last expression is to be called `resultName`. */
@@ -26,8 +32,7 @@ export interface TypeService {
   /** The names that can stand at the end of `source`, where a word may have been begun. */
   complete(source: string): string[];
   document(expression: string): Documentation | undefined;
-  /** Says where the added libraries are, as tsconfig.json's `paths` does. */
-  setPaths(paths: Record<string, string[]>): void;
+  locate(locations: TypeLocations): void;
   reset(): void;
 }
 
