@@ -17,7 +17,12 @@ function buildDeclarations() {
     noCheck: true,
   };
   const files = new Set([join(source, 'index.ts')]);
-  const program = ts.createProgram([...files], options);
+  const host = ts.createCompilerHost(options);
+  // Exports are annotated, so the types of packages are not needed: they are most of the work.
+  host.resolveModuleNameLiterals = (names, importer) =>
+    names.map(({ text }) => (text.startsWith('.') ? ts.resolveModuleName(text, importer, options, host) : {}));
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
+  const program = ts.createProgram([...files], options, host);
   for (const file of files) {
     const write = (name, text) => {
       writeOutput(join('types', relative(source, name)), text);
@@ -30,7 +35,7 @@ function buildDeclarations() {
     };
     const { diagnostics } = program.emit(program.getSourceFile(file), write);
     if (diagnostics.length > 0) {
-      throw new Error(ts.formatDiagnostics(diagnostics, ts.createCompilerHost(options)));
+      throw new Error(ts.formatDiagnostics(diagnostics, host));
     }
   }
 }

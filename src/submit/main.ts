@@ -10,11 +10,12 @@ import { compileWithCache } from './compile/cache';
 import { checkedSettings, installLibraries, startDriver } from './launch';
 import { existingPath } from './local-paths';
 import { compileRequest } from './modules';
-import { fail, runApp, writeOutputThrough } from './run-app';
+import { fail, failVerbosely, runApp, writeOutputThrough } from './run-app';
 
 interface SubmitOptions {
   class?: string;
   typecheck?: boolean;
+  verbose?: boolean;
   bundle?: string;
   history?: string;
   kill?: string;
@@ -109,6 +110,7 @@ async function submitApp(command: Command, app: string, args: string[]): Promise
 async function dispatch(command: Command, showHistory: ShowHistory): Promise<void> {
   const options = command.opts<SubmitOptions>();
   const [app, ...args] = command.args;
+  if (options.verbose) failVerbosely();
   const actions = (['history', 'kill', 'status'] as const).filter(
     (name) => options[name] !== undefined,
   );

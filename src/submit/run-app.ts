@@ -33,8 +33,16 @@ export function writeOutputThrough(): void {
   }
 }
 
+let verbose = false;
+
+/** Makes a failure print the error as Node would too, with the frames of spark-ts itself. */
+export function failVerbosely(): void {
+  verbose = true;
+}
+
 export function fail(error: unknown): never {
   process.stderr.write(`${formatError(error)}\n`);
+  if (verbose) console.error('\nIn full:', error);
   process.exit(1);
 }
 
