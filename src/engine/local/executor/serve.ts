@@ -1,0 +1,32 @@
+import { Channel, die } from './channel';
+import { Executor } from './executor';
+import { printSynchronously } from './user-output';
+
+/** Connects an executor to the engine and to the events of its process. */
+export function serve(): void {
+  printSynchronously();
+  let executor: Executor | undefined;
+  const exiting = (status: number): void =>
+    executor?.exit(`was ended by a call of process.exit(${status})`);
+
+  /** Runs the exit handlers of the libraries that tasks loaded, which may have output to flush. */
+  function stop(): never {
+    try {
+      process.off('exit', exiting).emit('exit', 0);
+    } finally {
+      die();
+    }
+  }
+
+  const channel = new Channel((command) => {
+    if (command.type === 'stop') stop();
+    if (command.type !== 'setup') return executor?.obey(command);
+    executor = new Executor(command, channel);
+    const uncaught = (error: unknown): void => executor?.uncaught(error);
+    process
+      .on('uncaughtException', uncaught)
+      .on('unhandledRejection', uncaught)
+      .on('exit', exiting);
+    channel.send({ type: 'ready' });
+  });
+}
