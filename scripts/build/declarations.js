@@ -20,7 +20,9 @@ function buildDeclarations() {
   const host = ts.createCompilerHost(options);
   // Exports are annotated, so the types of packages are not needed: they are most of the work.
   host.resolveModuleNameLiterals = (names, importer) =>
-    names.map(({ text }) => (text.startsWith('.') ? ts.resolveModuleName(text, importer, options, host) : {}));
+    names.map(({ text }) =>
+      text.startsWith('.') ? ts.resolveModuleName(text, importer, options, host) : {},
+    );
   host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;
   const program = ts.createProgram([...files], options, host);
   for (const file of files) {

@@ -17,6 +17,8 @@ import { findPackage, LIBRARY, packageName, readManifest } from './manifest';
 import { npmInstall, type NpmOptions } from './npm';
 import type { Installation } from './search';
 
+const EXCLUDED = 'excluded';
+
 export interface InstallRequest extends NpmOptions {
   /** What npm fetches: names with versions, and URLs. */
   specs: readonly string[];
@@ -65,38 +67,43 @@ async function packFolder(folder: string): Promise<string> {
   return join(packed, 'package.tgz');
 }
 
-/** npm cannot leave a dependency out, so it is given an empty one that is removed afterwards. */
-async function installExcluding(folder: string, request: InstallRequest): Promise<void> {
-  const { specs, tarballs, excludes } = request;
-  const empty = join(folder, 'excluded');
+/** npm cannot leave a dependency out, so it is given an empty one, which is removed afterwards. */
+async function writeOverrides(
+  folder: string,
+  { specs, tarballs, excludes }: InstallRequest,
+): Promise<void> {
+  const empty = join(folder, EXCLUDED);
   mkdirSync(empty);
-  writeFileSync(join(empty, 'package.json'), '{ "name": "excluded", "version": "0.0.0" }');
+  writeFileSync(join(empty, 'package.json'), JSON.stringify({ name: EXCLUDED, version: '0.0.0' }));
   const requested = specs.map(packageName);
   if (excludes.length > 0) requested.push(...(await Promise.all(tarballs.map(nameOfTarball))));
   // What is both excluded and asked for replaces the version that other packages want.
-  const overrides = [...excludes, LIBRARY].map((name) => [
-    name,
-    requested.includes(name) ? '*' : `file:${empty}`,
-  ]);
-  writeFileSync(
-    join(folder, 'package.json'),
-    JSON.stringify({ overrides: Object.fromEntries(overrides) }),
+  const replacement = (name: string) => (requested.includes(name) ? `$${name}` : `file:${empty}`);
+  const overrides = Object.fromEntries(
+    [...excludes, LIBRARY].map((name) => [name, replacement(name)]),
   );
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ overrides }));
+}
 
-  process.stderr.write(
-    redact(
-      '',
-      `Installing ${[...specs, ...tarballs.map((file) => basename(file))].join(', ')} with npm.\n`,
-    ),
-  );
-  await npmInstall(folder, [...tarballs, ...specs], request);
-
+function removeExcluded(folder: string): void {
   const lock = readFileSync(join(folder, 'node_modules', '.package-lock.json'), 'utf8');
-  for (const [path, { resolved }] of Object.entries<{ resolved?: string }>(
-    JSON.parse(lock).packages,
-  )) {
-    if (resolved?.match(/^file:(.*\/)?excluded$/)) rmSync(join(folder, path), { recursive: true });
+  const installed: Record<string, { resolved?: string }> = JSON.parse(lock).packages;
+  for (const [path, { resolved = '' }] of Object.entries(installed)) {
+    const isEmpty =
+      resolved.startsWith('file:') && basename(resolved.slice('file:'.length)) === EXCLUDED;
+    if (isEmpty) rmSync(join(folder, path), { recursive: true });
   }
+}
+
+async function installWithNpm(folder: string, request: InstallRequest): Promise<void> {
+  const { specs, tarballs, excludes } = request;
+  const listed = [...specs, ...tarballs.map((file) => basename(file))].join(', ');
+  process.stderr.write(`Installing ${redact('', listed)} with npm.\n`);
+  await writeOverrides(folder, request);
+  // A replacement must be there before the package that needs it.
+  const replacements = specs.filter((spec) => excludes.includes(packageName(spec)));
+  await npmInstall(folder, [...new Set([...tarballs, ...replacements, ...specs])], request);
+  removeExcluded(folder);
 }
 
 export function linkFolders(folder: string, links: [name: string, target: string][]): void {
@@ -128,7 +135,7 @@ export async function install(request: InstallRequest): Promise<Installation> {
   };
   const folder = await cachedFolder('packages', key, async (draft) => {
     writeFileSync(join(draft, 'package.json'), '{}');
-    if (specs.length + tarballs.length > 0) await installExcluding(draft, { ...request, tarballs });
+    if (specs.length + tarballs.length > 0) await installWithNpm(draft, { ...request, tarballs });
     // A package that imports spark-ts must get the one that is running.
     linkFolders(draft, [...links, [LIBRARY, packageFile()]]);
   });
