@@ -17,6 +17,7 @@ const INLINED = new Set([
 ]);
 const NOTICE =
   '// Run by load.js. Holds other packages, whose licences are in THIRD-PARTY-NOTICES.txt.';
+const TWO_FORMATS = new Set(['acorn', 'acorn-walk']);
 const NATIVE = new Set(['msgpackr-extract']);
 const PACKAGE_FOLDER = /^(.*node_modules\/(?:@[^/]+\/)?[^/]+)\//;
 
@@ -28,7 +29,9 @@ const inlineChosenPackages = {
       const [name] = /^(@[^/]+\/)?[^/]+/.exec(path);
       const fromPackage = importer.slice(root.length).includes('node_modules');
       const inline = fromPackage ? !NATIVE.has(name) : INLINED.has(name) || name === 'spark-ts';
-      return inline ? undefined : { path, external: true };
+      if (!inline) return { path, external: true };
+      // Otherwise an import here and a require() there would bring in two copies.
+      return TWO_FORMATS.has(path) ? { path: require.resolve(path) } : undefined;
     });
     // UNWRITTEN-BEGIN
     build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
@@ -62,6 +65,26 @@ const keepClassNames = {
   },
 };
 
+// commander loads child_process, which is slow, for subcommands, which we do not have.
+const lightCommander = {
+  name: 'light-commander',
+  setup(build) {
+    build.onLoad({ filter: /commander[\\/]lib[\\/]command\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace("require('node:child_process')", 'undefined'),
+    }));
+  },
+};
+
+/**
+ * One other character makes Node decode the whole file into a two-byte string, which takes longer
+ * than all the rest of loading it. esbuild escapes them except in comments, regular expressions
+ * and tagged templates; an escape is right for String.raw too, where that spells a pattern.
+ */
+function toAscii(code) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return code.replace(/[\u0080-\uffff]/g, escape);
+}
+
 const common = {
   absWorkingDir: root,
   bundle: true,
@@ -93,9 +116,9 @@ async function buildRuntime() {
     supported: { 'dynamic-import': false },
     banner: { js: `${NOTICE}\n(function (module, require, __filename, __dirname) {` },
     footer: { js: '})' },
-    plugins: [inlineChosenPackages, keepClassNames],
+    plugins: [inlineChosenPackages, keepClassNames, lightCommander],
   });
-  writeOutput('runtime.js', outputFiles[0].text);
+  writeOutput('runtime.js', toAscii(outputFiles[0].text));
   writeOutput('THIRD-PARTY-NOTICES.txt', licenceNotices(Object.keys(metafile.inputs)));
 }
 
@@ -107,7 +130,6 @@ async function buildLoader() {
 
 /** The values that a source file exports. */
 async function exportsOf(file) {
-  if (!existsSync(join(root, file))) return []; // UNWRITTEN
   const lazyPartsOutside = {
     name: 'lazy-parts-outside',
     setup: (build) =>

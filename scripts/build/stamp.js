@@ -1,48 +1,38 @@
-const { existsSync, readFileSync, readdirSync, statSync } = require('node:fs');
+const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
+const { stateOf } = require('../ensure-built');
 const { root, writeOutput } = require('./files');
 
-const STAMP = 'stamp.json';
-const MANIFESTS = ['package.json', 'package-lock.json', 'tsconfig.json'];
+const SOURCE_FOLDERS = ['src', 'repl', 'scripts'];
+const OTHER_INPUTS = [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  // These two stand for the dependencies and the development dependencies.
+  'node_modules/esbuild/package.json',
+  'node_modules/vitest/package.json',
+];
 
-/** npm runs the build before it has finished with node_modules, so only their presence counts. */
-function describeInstall() {
-  return ['esbuild', 'vitest'].map((name) => existsSync(`${root}/node_modules/${name}`)).join();
+function filesIn(folder) {
+  return (
+    readdirSync(join(root, folder), { withFileTypes: true })
+      // Editors keep their swap and lock files beside the sources.
+      .filter(({ name }) => !name.startsWith('.'))
+      .flatMap((entry) => {
+        const path = `${folder}/${entry.name}`;
+        return entry.isDirectory() ? filesIn(path) : [path];
+      })
+  );
 }
 
-function describeFile(path) {
-  const stats = statSync(`${root}/${path}`, { throwIfNoEntry: false });
-  return `${path} ${stats?.size} ${stats?.mtimeMs}\n`;
+/** The state of each input. A file added later counts once one of these changes to import it. */
+function describeInputs() {
+  return [...OTHER_INPUTS, ...SOURCE_FOLDERS.flatMap(filesIn)].map((path) => [path, stateOf(path)]);
 }
 
-function describeFolder(path) {
-  let description = '';
-  for (const entry of readdirSync(`${root}/${path}`, { withFileTypes: true })) {
-    // Editors keep their swap and lock files beside the sources.
-    if (entry.name.startsWith('.')) continue;
-    description += (entry.isDirectory() ? describeFolder : describeFile)(`${path}/${entry.name}`);
-  }
-  return description;
+/** Records what the build was made from, and whether it wrote declarations. */
+function writeStamp(inputs, types) {
+  writeOutput('stamp.json', JSON.stringify({ inputs, types }));
 }
 
-/** Changes whenever an input of the build does. Every launch in a clone asks, so it reads none. */
-function describeSources() {
-  const files = MANIFESTS.map(describeFile);
-  const folders = ['src', 'repl', 'scripts'].filter((name) => existsSync(join(root, name))); // UNWRITTEN
-  return [...files, ...folders.map(describeFolder), describeInstall()].join('');
-}
-
-/** What the last build was made from, and whether it wrote declarations. */
-function readStamp() {
-  try {
-    return JSON.parse(readFileSync(join(root, 'dist', STAMP), 'utf8'));
-  } catch {
-    return undefined;
-  }
-}
-
-function writeStamp(stamp) {
-  writeOutput(STAMP, JSON.stringify(stamp));
-}
-
-module.exports = { describeSources, readStamp, writeStamp };
+module.exports = { describeInputs, writeStamp };

@@ -17,7 +17,8 @@ function readRuntime(filename: string): { source: string; build: Buffer } {
     // V8 itself compares only the length of the source.
     const { ino, size, ctimeMs } = fstatSync(descriptor);
     const build = Buffer.from(`${filename} ${ino} ${size} ${ctimeMs}\n`);
-    return { source: readFileSync(descriptor, 'utf8'), build };
+    // The build writes only ASCII, so there is nothing to decode.
+    return { source: readFileSync(descriptor, 'latin1'), build };
   } finally {
     closeSync(descriptor);
   }
