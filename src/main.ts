@@ -1,11 +1,13 @@
 // The root of the one bundle that every process and thread loads. Sharing a bundle gives the
 // library's classes one identity in a process; each part initialises only when it is asked for.
 
-import { setLibrary } from './closure/references';
-
-setLibrary(library);
+/** Lets closures refer to the library's exports. Whatever captures or runs them calls it first. */
+function shareLibrary(): void {
+  (require('./closure/references') as typeof import('./closure/references')).setLibrary(library);
+}
 
 export function library(): typeof import('./index') {
+  shareLibrary();
   return require('./index');
 }
 
@@ -24,6 +26,7 @@ export function engineThread(): void {
 }
 
 export function executor(): void {
+  shareLibrary();
   (require('./engine/local/executor/main') as typeof import('./engine/local/executor/main')).main();
 }
 

@@ -7,10 +7,10 @@ import { isTarball } from './archives';
 import type { Bundle } from './bundle/open';
 import { createCommand, givenSettings } from './command';
 import { compileWithCache } from './compile/cache';
+import { compileRequest } from './compile/program';
 import { checkedSettings, installLibraries, startDriver } from './launch';
 import { existingPath } from './local-paths';
-import { compileRequest } from './modules';
-import { fail, failVerbosely, runApp, writeOutputThrough } from './run-app';
+import { fail, failVerbosely, writeOutputThrough } from './output';
 
 interface SubmitOptions {
   class?: string;
@@ -103,6 +103,8 @@ async function submitApp(command: Command, app: string, args: string[]): Promise
   } else {
     await startDriver(settings);
     const program = bundle?.program ?? (await compileWithCache(compileRequest(entry, libraries)));
+    // Loaded only now, while the engine starts.
+    const { runApp } = require('./run-app') as typeof import('./run-app');
     await runApp(program, libraries, className, args);
   }
 }

@@ -5,7 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { constants, runInThisContext } from 'node:vm';
 import { packageFile } from '../base/package-files';
 import { prepareSource, registerModule, registerRequire, registerScript } from '../closure';
-import type { CompileRequest, Host, Program } from './compile/program';
+import { compileRequest, type Host, type Program } from './compile/program';
 import type { Libraries } from './libraries/libraries';
 import { LIBRARY } from './libraries/manifest';
 import { searchOrder } from './libraries/search';
@@ -21,17 +21,6 @@ let scriptsRun = 0;
 
 function isRelative(specifier: string): boolean {
   return /^\.{1,2}(\/|$)/.test(specifier) || isAbsolute(specifier);
-}
-
-export function compileRequest(entry: string, libraries: Libraries): CompileRequest {
-  const { sources, installations } = libraries;
-  return {
-    entry,
-    sources: [...sources],
-    installations,
-    async: true,
-    nodeVersion: process.versions.node,
-  };
 }
 
 function resolveFile(specifier: string, folder: string, libraries: Libraries): string {

@@ -1,50 +1,12 @@
 import { SparkError } from '../base/errors';
 import type { Program } from './compile/program';
-import { formatError } from './format-error';
 import type { Libraries } from './libraries/libraries';
 import { displayPath } from './local-paths';
 import { runProgram } from './modules';
+import { fail } from './output';
 
 // The status that Node gives the same fault.
 const UNSETTLED_AWAIT = 13;
-
-/** Node queues what a full pipe cannot take: an exit would lose it, and a job would hold it up. */
-function writeThrough(stream: NodeJS.WriteStream): NodeJS.WriteStream {
-  (stream as { _handle?: { setBlocking?(on: boolean): void } })._handle?.setBlocking?.(true);
-  return stream.on('error', (error: NodeJS.ErrnoException) => {
-    // A reader that has seen enough, such as `head`, does not fail the app.
-    if (error.code !== 'EPIPE') throw error;
-  });
-}
-
-/** Opening a stream takes milliseconds, so each is set up only when it is first used. */
-export function writeOutputThrough(): void {
-  for (const name of ['stdout', 'stderr'] as const) {
-    const { get: open, ...rest } = Object.getOwnPropertyDescriptor(
-      process,
-      name,
-    ) as PropertyDescriptor;
-    let stream: NodeJS.WriteStream | undefined;
-    if (open)
-      Object.defineProperty(process, name, {
-        ...rest,
-        get: () => (stream ??= writeThrough(open.call(process))),
-      });
-  }
-}
-
-let verbose = false;
-
-/** Makes a failure print the error as Node would too, with the frames of spark-ts itself. */
-export function failVerbosely(): void {
-  verbose = true;
-}
-
-export function fail(error: unknown): never {
-  process.stderr.write(`${formatError(error)}\n`);
-  if (verbose) console.error('\nIn full:', error);
-  process.exit(1);
-}
 
 /** The function that --class names: an export, a member of one, or the `main` of either. */
 function findMain(

@@ -5,10 +5,10 @@ import { create } from 'tar';
 import { messageOf, SparkError } from '../../base/errors';
 import { isJvmLibrary, type Settings, splitList } from '../../config';
 import { compile } from '../compile/compile';
+import { compileRequest } from '../compile/program';
 import type { Libraries } from '../libraries/libraries';
 import { ancestors, findPackage } from '../libraries/manifest';
 import { isRemote, splitAlias } from '../local-paths';
-import { compileRequest } from '../modules';
 import { BUNDLE_VERSION, type BundleManifest, CARRIED, MANIFEST_FILE } from './format';
 import { packageOf, PackageTree } from './package-tree';
 

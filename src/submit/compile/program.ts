@@ -1,3 +1,4 @@
+import type { Libraries } from '../libraries/libraries';
 import type { Installation } from '../libraries/search';
 
 /**
@@ -48,3 +49,15 @@ export interface Compilation {
   /** Whether those files, and the configuration above them, alone decide the result. */
   selfContained: boolean;
 }
+
+export function compileRequest(entry: string, libraries: Libraries): CompileRequest {
+  const { sources, installations } = libraries;
+  return {
+    entry,
+    sources: [...sources],
+    installations,
+    async: true,
+    nodeVersion: process.versions.node,
+  };
+}
+
