@@ -7,7 +7,7 @@ import { packageFile } from '../base/package-files';
 import { prepareSource, registerModule, registerRequire, registerScript } from '../closure';
 import { compileRequest, type Host, type Program } from './compile/program';
 import type { Libraries } from './libraries/libraries';
-import { LIBRARY } from './libraries/manifest';
+import { LIBRARY } from '../base/manifest';
 import { searchOrder } from './libraries/search';
 
 type Namespace = Record<string, unknown>;

@@ -3,7 +3,7 @@ import ts from 'typescript';
 import { SparkError } from '../base/errors';
 import { findTsconfig, parseTsconfig } from './compile/tsconfig';
 import type { Libraries } from './libraries/libraries';
-import { LIBRARY } from './libraries/manifest';
+import { LIBRARY } from '../base/manifest';
 import { searchOrder } from './libraries/search';
 
 const MOST_SHOWN = 20;

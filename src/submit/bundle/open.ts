@@ -6,7 +6,7 @@ import { type GivenSetting, splitList } from '../../config';
 import { unpack } from '../archives';
 import type { Program } from '../compile/program';
 import { linkFolders } from '../libraries/install';
-import { LIBRARY } from '../libraries/manifest';
+import { LIBRARY } from '../../base/manifest';
 import type { Installation } from '../libraries/search';
 import { isRemote } from '../local-paths';
 import { BUNDLE_VERSION, type BundleManifest, MANIFEST_FILE } from './format';

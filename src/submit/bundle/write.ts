@@ -7,10 +7,10 @@ import { isJvmLibrary, type Settings, splitList } from '../../config';
 import { compile } from '../compile/compile';
 import { compileRequest } from '../compile/program';
 import type { Libraries } from '../libraries/libraries';
-import { ancestors, findPackage } from '../libraries/manifest';
+import { ancestors, findPackage } from '../../base/manifest';
 import { isRemote, splitAlias } from '../local-paths';
 import { BUNDLE_VERSION, type BundleManifest, CARRIED, MANIFEST_FILE } from './format';
-import { packageOf, PackageTree } from './package-tree';
+import { packageOf, PackageTree } from '../../base/package-tree';
 
 const OLDEST_NODE = '20.19';
 // Besides dependencies, which are laid out anew, what npm never publishes of a package.

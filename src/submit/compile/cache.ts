@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readCacheFile, writeCacheFile } from '../../config';
-import { ancestors } from '../libraries/manifest';
+import { ancestors } from '../../base/manifest';
 import type { Compilation, CompileRequest, Program } from './program';
 
 const MOST_SOURCE_BYTES = 2 ** 20;

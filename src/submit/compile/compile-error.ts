@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Message } from 'esbuild';
 import { SparkError } from '../../base/errors';
-import { packageName } from '../libraries/manifest';
+import { packageName } from '../../base/manifest';
 import { displayPath } from '../local-paths';
 import { preamble } from './sources';
 

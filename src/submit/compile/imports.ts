@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, sep } from 'node:path';
 import type { OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild';
-import { ancestors, findPackage, LIBRARY, packageName, readManifest } from '../libraries/manifest';
+import { ancestors, findPackage, LIBRARY, packageName, readManifest } from '../../base/manifest';
 import { searchOrder } from '../libraries/search';
 import type { CompileRequest } from './program';
 

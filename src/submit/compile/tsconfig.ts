@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type * as TypeScript from 'typescript';
-import { ancestors } from '../libraries/manifest';
+import { ancestors } from '../../base/manifest';
 
 export function findTsconfig(file: string): string | undefined {
   return [...ancestors(dirname(file))]

@@ -13,7 +13,7 @@ import { packageFile } from '../../base/package-files';
 import { redact } from '../../config';
 import { unpack } from '../archives';
 import { cachedFolder, digest } from '../cached-folder';
-import { findPackage, LIBRARY, packageName, readManifest } from './manifest';
+import { findPackage, LIBRARY, packageName, readManifest } from '../../base/manifest';
 import { npmInstall, type NpmOptions } from './npm';
 import type { Installation } from './search';
 

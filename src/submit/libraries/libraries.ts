@@ -6,7 +6,7 @@ import { packageFile } from '../../base/package-files';
 import { isJvmLibrary, type Settings, splitList } from '../../config';
 import { isTarball } from '../archives';
 import { existingPath, isRemote } from '../local-paths';
-import { LIBRARY, readManifest } from './manifest';
+import { LIBRARY, readManifest } from '../../base/manifest';
 import type { Installation } from './search';
 
 const SOURCE_EXTENSION = /\.([cm]?[jt]s|[jt]sx|json)$/;

@@ -1,4 +1,4 @@
-import { packageName } from './manifest';
+import { packageName } from '../../base/manifest';
 
 /** A folder with a node_modules, and the names in there that were asked for. */
 export interface Installation {

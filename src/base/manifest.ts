@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { messageOf, SparkError } from '../../base/errors';
+import { messageOf, SparkError } from './errors';
 
 export const LIBRARY = 'spark-ts';
 

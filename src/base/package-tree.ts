@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { ancestors, findPackage, LIBRARY, readManifest } from '../libraries/manifest';
+import { ancestors, findPackage, LIBRARY, readManifest } from './manifest';
 
 /** The folder of the package that a file belongs to. A nested package.json often has no name. */
 export function packageOf(file: string): { folder: string; name: string } | undefined {
