@@ -1,16 +1,11 @@
 import { SparkError } from '../base/errors';
 import { TRAVEL, type TravelRule } from '../closure/closure';
+import { preview } from '../task/misuse';
 import { decodeState, PLAIN_STATE, valueInTaskError } from '../task/shared-variables';
 import { inTask } from '../task/task-context';
 import { invalidArgument } from './arguments';
 import type { Driver } from './driver/driver';
-import {
-  nextSharedId,
-  refuseIfStopped,
-  registrations,
-  share,
-  type Registration,
-} from './shared-registration';
+import { nextSharedId, refuseIfStopped, registrations, share } from './shared-registration';
 
 /**
  * A value that tasks add to and only the driver reads. Subclass it for a type of your own, and
@@ -41,13 +36,19 @@ export abstract class AccumulatorV2<In, Out> {
   abstract readonly value: Out;
 
   toString(): string {
-    const { id, name } = (registrations.get(this) ?? {}) as Partial<Registration>;
+    if (inTask()) return this.constructor.name;
+    const { id, name } = registrations.get(this) ?? {};
     const parts = [
-      `id: ${id}`,
+      id !== undefined && `id: ${id}`,
       name !== undefined && `name: ${name}`,
-      `value: ${String(this.value)}`,
+      `value: ${preview(this.value)}`,
     ];
     return `${this.constructor.name}(${parts.filter(Boolean).join(', ')})`;
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
   }
 
   /** @internal */

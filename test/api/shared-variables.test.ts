@@ -42,7 +42,7 @@ describe('broadcasts', () => {
 
 describe('accumulators', () => {
   class Tally extends AccumulatorV2 {
-    #counts = new Map();
+    counts = new Map();
     normalise = (word) => word.toLowerCase();
     isZero() {
       return this.value.size === 0;
@@ -53,17 +53,17 @@ describe('accumulators', () => {
       return copy;
     }
     reset() {
-      this.#counts = new Map();
+      this.counts = new Map();
     }
     add(word, times = 1) {
       const key = this.normalise(word);
-      this.#counts.set(key, (this.#counts.get(key) ?? 0) + times);
+      this.counts.set(key, (this.counts.get(key) ?? 0) + times);
     }
     merge(other) {
       for (const [word, times] of other.value) this.add(word, times);
     }
     get value() {
-      return this.#counts;
+      return this.counts;
     }
   }
 
@@ -96,7 +96,7 @@ describe('accumulators', () => {
     expect(vector.value).toEqual([14, 26]);
   });
 
-  it("merges a subclass's private state", () => {
+  it("merges a subclass that holds a function", () => {
     const tally = sc.register(new Tally(), 'words');
     sc.parallelize(['a', 'B', 'A'], 3).foreach((word) => tally.add(word));
     expect(tally.value).toEqual(

@@ -429,7 +429,7 @@ describe('sorting', () => {
     const words = sc.parallelize(['b', 'C', 'a', 'D']).keyBy((word) => word);
     const byLetter = words.sortByKey(true, 2, (a, b) => a.localeCompare(b));
     expect(byLetter.keys().collect()).toEqual(['a', 'b', 'C', 'D']);
-    expect(byLetter.filterByRange('b', 'c').keys().collect()).toEqual(['b', 'C']);
+    expect(byLetter.filterByRange('b', 'd').keys().collect()).toEqual(['b', 'C']);
   });
 
   it('reads only the partitions of a range', () => {

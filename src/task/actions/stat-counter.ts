@@ -59,6 +59,11 @@ export class StatCounter {
     this.max = Math.max(this.max, other.max);
   }
 
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.toString();
+  }
+
   toString(): string {
     const [mean, stdev, max, min] = [this.mean, this.stdev, this.max, this.min].map((n) =>
       n.toFixed(6),

@@ -1,0 +1,174 @@
+// Seeded input files. Each is made once for each scale, and kept in the user's cache folder.
+import { execFileSync } from 'node:child_process';
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { Random } from '../../src/task/random';
+import { sparkSubmit } from './commands';
+
+type Line = (index: number) => string;
+type Maker = (path: string, scale: number) => void;
+
+const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
+
+function lines(
+  count: number,
+  makeLine: (random: Random, scale: number) => Line,
+  header = '',
+): Maker {
+  return (path, scale) => {
+    const line = makeLine(new Random(count), scale);
+    const fd = openSync(path, 'w');
+    writeSync(fd, header);
+    for (let start = 0, end = Math.round(count * scale); start < end; start += 10_000) {
+      const chunk = Array.from({ length: Math.min(10_000, end - start) }, (_, i) =>
+        line(start + i),
+      );
+      writeSync(fd, `${chunk.join('\n')}\n`);
+    }
+    closeSync(fd);
+  };
+}
+
+function text(random: Random, length: number, alphabet = LETTERS): string {
+  let result = '';
+  for (let i = 0; i < length; i++) result += alphabet[random.below(alphabet.length)];
+  return result;
+}
+
+/** Picks from a pool, which is much quicker than making each value afresh. */
+function pool<T>(random: Random, size: number, make: (index: number) => T): () => T {
+  const values = Array.from({ length: size }, (_, index) => make(index));
+  return () => values[random.below(size)];
+}
+
+function zipfLines(random: Random, makeWord: () => string): Line {
+  const words = new Set<string>();
+  while (words.size < 250_000) words.add(makeWord());
+  const vocabulary = [...words];
+  const word = (): string => vocabulary[Math.floor((vocabulary.length + 1) ** random.next()) - 1];
+  return () => Array.from({ length: 12 }, word).join(' ');
+}
+
+function logLines(random: Random): Line {
+  const statuses = [...Array<number>(40).fill(200), 206, 301, 304, 304, 403, 404, 500];
+  const path = pool(
+    random,
+    5000,
+    () => `/${text(random, 12)}/${text(random, 8 + random.below(30))}.html`,
+  );
+  const agent = pool(
+    random,
+    200,
+    () => `Mozilla/5.0 (X11; Linux x86_64) ${text(random, 14)}/537.36 like Gecko`,
+  );
+  return (index) =>
+    `192.0.2.${random.below(256)} - - [17/May/2015:10:${10 + (index % 50)}:03 +0000] "GET ${path()} HTTP/1.1" ` +
+    `${statuses[random.below(statuses.length)]} ${random.below(200_000)} "http://example.com${path()}" "${agent()}"`;
+}
+
+/** 100-byte lines whose first ten characters are all different. */
+function sortLines(random: Random): Line {
+  const filler = pool(random, 10_000, () => text(random, 89));
+  return (index) => text(random, 4) + index.toString(36).padStart(6, '0') + filler();
+}
+
+function tableRows(random: Random): (index: number) => Record<string, string | number> {
+  const name = pool(random, 50_000, () => `${text(random, 6)} ${text(random, 9)}`);
+  const city = pool(random, 500, () => text(random, 10));
+  const note = pool(
+    random,
+    50_000,
+    (i) => `${text(random, 25)}${i % 10 ? ' ' : ', '}${text(random, 30)}`,
+  );
+  return (id) => ({
+    id,
+    name: name(),
+    city: city(),
+    amount: random.below(1e6) / 100,
+    note: note(),
+  });
+}
+
+const quoted = (cell: unknown): string => (String(cell).includes(',') ? `"${cell}"` : String(cell));
+const hanzi = String.fromCharCode(...Array.from({ length: 3000 }, (_, i) => 0x4e00 + i));
+
+const makers = {
+  'access.log': lines(1_500_000, logLines),
+  'words.txt': lines(2_500_000, (random) =>
+    zipfLines(random, () => text(random, 3 + random.below(6))),
+  ),
+  'chinese.txt': lines(1_250_000, (random) =>
+    zipfLines(random, () => text(random, 2 + random.below(3), hanzi)),
+  ),
+  'records.txt': lines(4_000_000, sortLines),
+  'orders.csv': lines(
+    6_000_000,
+    (random, scale) => () => `${random.below(1e6 * scale)},${random.below(1000)}`,
+  ),
+  'customers.csv': lines(1_000_000, (random) => (index) => `${index},${random.below(100)}`),
+  'edges.csv': lines(3_000_000, (random, scale) => () => {
+    const pages = 300_000 * scale;
+    return `${random.below(pages)},${Math.floor(pages * random.next() ** 2)}`;
+  }),
+  'points.csv': lines(1_000_001, (random) => () => {
+    const label = random.below(2) * 2 - 1;
+    const features = Array.from({ length: 10 }, () =>
+      (0.3 * label + 2 * random.next() - 1).toFixed(4),
+    );
+    return `${label},${features.join()}`;
+  }),
+  'table.csv': lines(
+    5_000_000,
+    (random) => {
+      const row = tableRows(random);
+      return (index) => Object.values(row(index)).map(quoted).join();
+    },
+    'id,name,city,amount,note\n',
+  ),
+  'table.json': lines(3_400_000, (random) => {
+    const row = tableRows(random);
+    return (index) => JSON.stringify(row(index));
+  }),
+  'table.csv.gz': (path: string, scale: number): void => {
+    const fd = openSync(path, 'w');
+    const table = join(dataFolder(scale, ['table.csv']), 'table.csv');
+    execFileSync('gzip', ['-1', '-c', table], { stdio: ['ignore', fd, 'inherit'] });
+    closeSync(fd);
+  },
+  'table.parquet': (path: string, scale: number): void => {
+    const table = join(dataFolder(scale, ['table.csv']), 'table.csv');
+    const [command, ...args] = sparkSubmit('probes.ts', [], ['to-parquet', table, path]);
+    execFileSync(command, args);
+  },
+  'small-files': (path: string): void => {
+    mkdirSync(path);
+    for (let i = 0; i < 10_000; i++)
+      writeFileSync(join(path, `${i}.txt`), `file ${i}\n`.repeat(20));
+  },
+} satisfies Record<string, Maker>;
+
+export type DataFile = keyof typeof makers;
+
+export function dataFolder(scale: number, files: readonly DataFile[]): string {
+  const folder = join(homedir(), '.cache', 'spark-ts-tools', 'bench-data', `scale-${scale}`);
+  mkdirSync(folder, { recursive: true });
+  for (const file of files) {
+    const path = join(folder, file);
+    if (existsSync(path)) continue;
+    console.error(`Making ${path}`);
+    rmSync(`${path}.partial`, { recursive: true, force: true });
+    makers[file](`${path}.partial`, scale);
+    renameSync(`${path}.partial`, path);
+  }
+  return folder;
+}
