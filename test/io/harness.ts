@@ -117,3 +117,7 @@ export function seeded(seed: number) {
   };
   return { below, pick, many, text, altered };
 }
+
+export function fixture(name: string): string {
+  return join(import.meta.dirname, '..', 'fixtures', 'io', name);
+}

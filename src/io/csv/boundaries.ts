@@ -70,7 +70,7 @@ function recordBoundary(text: TextFile, layout: CsvLayout): Boundary {
 
   function statesAfter(from: number, to: number): number {
     let states = EVERY_STATE;
-    for (const piece of piecesOf(file.peek(from, to))) {
+    for (const piece of piecesOf(file.peek(from, to), Math.min(CHUNK_BYTES, to - from + 1))) {
       // Of a run of bytes without a quote, only the last matters.
       let at = 0;
       for (let quote; (quote = piece.indexOf(QUOTE, at)) >= 0; at = quote + 1) {
@@ -108,7 +108,7 @@ function recordBoundary(text: TextFile, layout: CsvLayout): Boundary {
     if (position < dataStart) return dataStart;
     let state = stateAt(position);
     let at = position;
-    for (const piece of piecesOf(file.peek(position))) {
+    for (const piece of piecesOf(file.peek(position), FIRST_LOOK)) {
       for (let i = state === QUOTED ? piece.indexOf(QUOTE) : 0; i >= 0 && i < piece.length; i++) {
         const byte = piece[i];
         if (state !== QUOTED && (byte === CR || byte === LF)) return nextLine(at + i, Infinity);

@@ -130,7 +130,9 @@ function chooseDelimiter(sample: Sample, header: boolean): string {
     // A header that only this delimiter splits is evidence even if the rows under it are ragged.
     const score = (width > 1 ? count : 0) + (header && splitsFirst ? 0.5 : 0);
     const plausible = header ? score > 0 : width > 1 && (splitsFirst || delimiter === ',');
-    return plausible ? [{ delimiter, score, rows }] : [];
+    // The wrong delimiter leaves quotes in the middle of fields.
+    const loose = rows.filter((row) => row.flaw || row.fields.some((field) => field.includes('"')));
+    return plausible ? [{ delimiter, rows, score: score - loose.length / (4 * rows.length) }] : [];
   });
   const [best, second] = scored.sort((a, b) => b.score - a.score);
   if (second && second.score === best.score && second.delimiter !== '|') {

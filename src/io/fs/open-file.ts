@@ -67,10 +67,10 @@ export class OpenFile {
     };
   }
 
-  /** Exactly these bytes, in memory of their own. */
+  /** Exactly these bytes. */
   bytesAt(position: number, length: number): Buffer {
     if (!(position >= 0 && length >= 0 && position + length <= this.size)) throw cutOff();
-    const bytes = Buffer.allocUnsafeSlow(length);
+    const bytes = Buffer.allocUnsafe(length);
     fill(this.peek(position), bytes);
     return bytes;
   }

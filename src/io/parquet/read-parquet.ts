@@ -63,7 +63,7 @@ function readFooter(file: OpenFile): FileMetaData {
     throw new SparkError('WRONG_FORMAT', `${file.name} is not a Parquet file.`);
   }
   const length = tail.readUInt32LE() + tail.length;
-  const footer = file.bytesAt(file.size - length, length).buffer as ArrayBuffer;
+  const footer = new Uint8Array(file.bytesAt(file.size - length, length)).buffer;
   return hyparquet().parquetMetadata(footer, { geoparquet: false });
 }
 

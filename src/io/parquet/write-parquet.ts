@@ -27,6 +27,11 @@ function startFile(sink: ByteSink, schema: ParquetSchema, output: OutputOf<'parq
   });
 }
 
+function holdsNegativeZero(value: unknown): boolean {
+  if (Array.isArray(value)) return value.some(holdsNegativeZero);
+  return isRow(value) ? Object.values(value).some(holdsNegativeZero) : Object.is(value, -0);
+}
+
 export function parquetWriter(sink: ByteSink, output: OutputOf<'parquet'>): RecordWriter {
   let rows: Row[] = [];
   let bytes = 0;
@@ -42,7 +47,13 @@ export function parquetWriter(sink: ByteSink, output: OutputOf<'parquet'>): Reco
     const rowGroupSize = rows.length;
     rows = [];
     bytes = 0;
-    file.write({ columnData, rowGroupSize });
+    file.write({
+      // The library's dictionaries take -0 for 0.
+      columnData: columnData.map((column) =>
+        holdsNegativeZero(column.data) ? { ...column, encoding: 'PLAIN' } : column,
+      ),
+      rowGroupSize,
+    });
   }
 
   return {

@@ -38,12 +38,15 @@ class Chunks {
 
   constructor(
     source: ByteSource,
-    { encoding, file }: TextFile,
+    { codec, encoding, file }: TextFile,
     private readonly onInvalid?: (offset: number) => void,
   ) {
     // A line that is sliced from a chunk keeps all of it alive, so chunks are modest. None is
     // longer than a record may be, so only records that span chunks have to be measured.
-    const size = Math.max(8, Math.min(CHUNK_BYTES, file.maxRecordSize));
+    const size = Math.max(
+      8,
+      Math.min(CHUNK_BYTES, file.maxRecordSize, codec ? Infinity : file.size),
+    );
     this.decoder = chunkDecoder(source, encoding, size);
   }
 

@@ -1,0 +1,84 @@
+import { describe, expect, it } from 'vitest';
+import { jsonOutput } from '../../src/api/file-outputs';
+import { jsonSource, type JsonFileOptions } from '../../src/api/file-sources';
+import { TestIo, failure, read, save, scratch, seeded } from './harness';
+
+const { file, path } = scratch();
+const json = (content: string | Buffer, options: JsonFileOptions = {}, io?: TestIo) =>
+  read(jsonSource(file(content, 'a.json'), options, 2), io);
+
+describe('jsonFile', () => {
+  it('reads lines and arrays at every split and chunk size', () => {
+    const random = seeded(7);
+    const text = () => random.text(['a', '"', '\\', ']', '}', ',', '\n', '\u2028', '漢'], 4);
+    const value = () => random.pick([text(), [text()], { k: text() }, null, 1.5, []]);
+    for (let round = 0; round < 80; round++) {
+      const values = [value(), value(), ...random.many(8, value)];
+      const lines = values
+        .map((each) => JSON.stringify(each))
+        .join(random.pick(['\n', '\r\n \r\n', '\r']));
+      const array = JSON.stringify(values, null, random.pick([0, 1]));
+      const io = new TestIo({ 'spark.files.maxRecordSize': random.pick(['48', '1m']) });
+      for (const content of [lines, array, Buffer.from(`\ufeff\n${array}\n`, 'utf16le')]) {
+        expect(json(content, { minPartitions: 1 + random.below(40) }, io)).toEqual(values);
+      }
+    }
+    expect(['', ' \n', '[]', '[\n]\n'].flatMap((content) => json(content))).toEqual([]);
+  });
+
+  it('keeps 64-bit integers whole', () => {
+    const text =
+      '{"id":1234567890123456789,"s":"bigint:12345678901234567890","n":[-9007199254740993,9007199254740991,0.12345678901234567,1e21]}';
+    expect(json(text)).toEqual([
+      {
+        id: 1234567890123456789n,
+        s: 'bigint:12345678901234567890',
+        n: [-9007199254740993n, 9007199254740991, 0.12345678901234566, 1e21],
+      },
+    ]);
+    for (let pad = 0; pad < 20; pad++) {
+      expect(json(`${' '.repeat(pad)}9007199254740993`)).toEqual([9007199254740993n]);
+    }
+  });
+
+  it('names the line of a bad record, or counts it', () => {
+    for (const content of ['{"a":1}\n\n{"a":\n2\n', '[{"a":1},\n\n{"a"},\n2]']) {
+      for (const minPartitions of [1, 30]) {
+        expect(failure(() => json(content, { minPartitions }))).toMatch(
+          /^BAD_RECORD: .*a.json, line 3: /,
+        );
+      }
+      const io = new TestIo();
+      expect(json(content, { mode: 'drop' }, io)).toEqual([{ a: 1 }, 2]);
+      expect(io.notices).toEqual([expect.stringMatching(/^Dropped 1 bad/)]);
+    }
+    expect(failure(() => json('{\n"a": 1\n}'))).toMatch(/on one line/);
+    expect(failure(() => json('[1,\n2]\n[3]'))).toMatch(/line 3: .*layout: 'lines'/);
+    expect(failure(() => json(Buffer.from('1\n"\xe9"', 'latin1')))).toMatch(
+      /^BAD_ENCODING: .*line 2/,
+    );
+  });
+
+  it('agrees with JSON.parse on cut and altered arrays', () => {
+    const random = seeded(8);
+    const bytes = Buffer.from('[{"a":[1,"],"]},"\\"",[],3]');
+    for (let size = 1; size < bytes.length; size++) {
+      expect(failure(() => json(bytes.subarray(0, size), { mode: 'drop' }))).toMatch(
+        /^CORRUPT_FILE/,
+      );
+    }
+    for (let round = 0; round < 300; round++) {
+      const altered = random.altered(bytes);
+      let values: unknown[] | undefined;
+      failure(() => (values = json(altered, { layout: 'array' })));
+      if (values) expect(values).toEqual(JSON.parse(altered.toString()));
+    }
+  });
+
+  it('reads back what it saves, even a part that is a single pair', () => {
+    const parts = [[['a', 1]], [], ['line\nbreak', { id: 2n ** 60n }, null]];
+    const out = path();
+    save(jsonOutput(out, { codec: 'gzip' }), parts);
+    expect(read(jsonSource(out, 2, 2))).toEqual(parts.flat());
+  });
+});
