@@ -25,7 +25,9 @@ function detachMembers(owner: object, depth: number): void {
     const count = Math.min(owner.length, MAX_MEMBERS);
     for (let i = 0; i < count; i++) detachMember(owner, i, owner[i], depth);
   } else if (!ArrayBuffer.isView(owner)) {
-    for (const name of Object.keys(owner).slice(0, MAX_MEMBERS)) {
+    const names = Object.keys(owner);
+    for (let i = 0; i < names.length && i < MAX_MEMBERS; i++) {
+      const name = names[i];
       detachMember(owner, name, Object.getOwnPropertyDescriptor(owner, name)!.value, depth);
     }
   }

@@ -35,6 +35,7 @@ export function estimateBatchBytes(batch: Batch): number {
 export function columnBytes(values: readonly unknown[]): number {
   const count = values.length;
   let bytes = ARRAY + SLOT * count;
+  if (looksNumeric(values)) return bytes;
   let objects = 0;
   for (let i = 0; i < count; i++) {
     const value = values[i];
@@ -51,6 +52,15 @@ export function columnBytes(values: readonly unknown[]): number {
     if (isObject(value)) below += estimateBytes(value) - surfaceBytes(value);
   }
   return Math.ceil(bytes + (below * count) / samples);
+}
+
+/** A pass over numbers would find nothing, and cost as much as encoding them. */
+function looksNumeric(values: readonly unknown[]): boolean {
+  const samples = Math.min(values.length, SAMPLES);
+  for (let i = 0; i < samples; i++) {
+    if (typeof values[samplePosition(i, samples, values.length)] !== 'number') return false;
+  }
+  return true;
 }
 
 /** One place in each of `samples` equal stretches, staggered so that no period in the data fits. */

@@ -43,6 +43,7 @@ export type ValueKind =
   | { readonly is: 'refused'; readonly what: string };
 
 const OBJECT: ValueKind = { is: 'object' };
+const INSTANCE: ValueKind = { is: 'instance' };
 const BARE: ValueKind = { is: 'bare' };
 const ARRAY: ValueKind = { is: 'array' };
 
@@ -74,6 +75,13 @@ export function isOrdinaryArray(value: unknown): value is unknown[] {
 export function kindOf(value: object): ValueKind {
   const prototype = Object.getPrototypeOf(value) as object | null;
   const kind = prototype === Object.prototype ? OBJECT : kindOfPrototype(prototype);
+  // decimal.js and its like put `constructor` on each instance, and none on the prototype.
+  if (
+    kind.is === 'refused' &&
+    prototype!.constructor === Object &&
+    Object.hasOwn(value, 'constructor')
+  )
+    return INSTANCE;
   return isGenuine(value, kind) ? kind : refused('an object whose prototype belies its type');
 }
 
@@ -121,7 +129,7 @@ function classify(prototype: object): ValueKind {
   const parent = Object.getPrototypeOf(prototype) as object | null;
   const base = kindOfPrototype(parent);
   if (base.is === 'instance') return base;
-  if (base.is === 'object' || base.is === 'bare') return { is: 'instance' };
+  if (base.is === 'object' || base.is === 'bare') return INSTANCE;
   if (EXTENSIBLE.includes(base.is)) return { is: 'instance', base };
   return refused(`${withArticle(name)}, which extends ${parent?.constructor?.name}`);
 }

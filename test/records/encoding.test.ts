@@ -112,6 +112,20 @@ describe('values come back the same', () => {
     expect((sparse as unknown[]).length).toBe(4e9);
   });
 
+  test('instances that carry their own constructor, as in decimal.js', () => {
+    const prototype = { sign: () => 1 };
+    const ownConstructor = function Decimal(): void {};
+    const create = (): object =>
+      Object.assign(Object.create(prototype), { constructor: ownConstructor });
+    const recordClass = { name: 'Decimal', description: Buffer.from('d'), create, ownConstructor };
+    const registry: ClassRegistry = {
+      byPrototype: () => recordClass,
+      byDescription: () => recordClass,
+    };
+    const records = [Object.assign(create(), { digits: [1, 2] })];
+    deepStrictEqual(decodeBatch(encodeBatch(records, registry), registry), records);
+  });
+
   test('values of another realm become ours', () => {
     const source =
       '[[1, { a: [2] }], new Map([[1, new Set([new Date(3)])]]), /a/g, new Int8Array(1)]';
@@ -315,6 +329,19 @@ describe('damaged bytes', () => {
         expect(outcome, `seed ${seed}`).toBe(true);
       }
       deepStrictEqual(encodeBatch(decodeBatch(original, classes), classes).length, original.length);
+    }
+  });
+
+  test('a call that was terminated leaves nothing behind', () => {
+    const records = [new Set(['a']), new Point(1, 2)];
+    const hang = (): never => {
+      for (;;);
+    };
+    const stuck: ClassRegistry = { byPrototype: hang, byDescription: hang };
+    const bytes = encodeBatch(records, classes);
+    for (const work of [() => encodeBatch(records, stuck), () => decodeBatch(bytes, stuck)]) {
+      expect(() => runInNewContext('work()', { work }, { timeout: 20 })).toThrow('timed out');
+      deepStrictEqual(roundTrip(records), records);
     }
   });
 

@@ -223,6 +223,24 @@ describe('KeyTable', () => {
     expect(table.size).toBe(reference.size);
   });
 
+  test('tells apart short strings as a Map does', () => {
+    const random = new Random(2);
+    const table = new KeyTable();
+    const reference = new Map<string, number>();
+    for (let i = 0; i < 50_000; i++) {
+      const units = random.pick([
+        ['\0', '\x01'],
+        ['a', '\x80', 'ÿ'],
+        ['\0', 'Ā'],
+      ]);
+      const key = random.list(random.below(14), () => random.pick(units)).join('');
+      if (table.find(key) !== (reference.get(key) ?? -1)) expect.fail(`find(${inspect(key)})`);
+      if (!reference.has(key)) reference.set(key, reference.size);
+      if (table.insert(key) !== reference.get(key)) expect.fail(`insert(${inspect(key)})`);
+    }
+    deepStrictEqual(table.keys, [...reference.keys()]);
+  });
+
   test('holds more keys than a Map can', () => {
     const table = new KeyTable();
     const count = 2 ** 24 + 10;

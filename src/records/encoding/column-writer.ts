@@ -58,16 +58,27 @@ export class ColumnWriter {
   }
 
   private scalars(values: Values): boolean {
-    const { out } = this;
-    const type = scalarType(values);
-    if (type === undefined) return false;
-    out.byte(type);
-    if (type === Column.Int) scalars.writeInts(out, values as number[]);
-    else if (type === Column.Float) scalars.writeFloats(out, values as number[]);
-    else if (type === Column.String) scalars.writeStrings(out, values as string[]);
-    else if (type === Column.Long) scalars.writeLongs(out, values as bigint[]);
-    else scalars.writeConstants(out, values);
-    return true;
+    switch (typeof values[0]) {
+      case 'number':
+        return (
+          this.attempt(Column.Int, scalars.writeInts, values) ||
+          this.attempt(Column.Float, scalars.writeFloats, values)
+        );
+      case 'string':
+        return this.attempt(Column.String, scalars.writeStrings, values);
+      case 'bigint':
+        return this.attempt(Column.Long, scalars.writeLongs, values);
+      default:
+        return this.attempt(Column.Constant, scalars.writeConstants, values);
+    }
+  }
+
+  private attempt(type: number, write: typeof scalars.writeInts, values: Values): boolean {
+    const start = this.out.position;
+    this.out.byte(type);
+    if (write(this.out, values)) return true;
+    this.out.position = start;
+    return false;
   }
 
   private mixed(values: Values): boolean {
@@ -114,7 +125,7 @@ export class ColumnWriter {
   private arrays(arrays: Values[], depth: number, aligned: boolean): boolean {
     const width = arrays[0].length;
     // A vector is cut from one column of numbers when read, which keeps them unboxed.
-    const isVector = width > 3 && numberType(arrays[0]) !== undefined;
+    const isVector = width > 3 && arrays[0].every((element) => typeof element === 'number');
     const isTuple = width > 0 && width <= MAX_TUPLE_WIDTH && !isVector;
     if (isTuple && arrays.every((array) => array.length === width)) {
       this.out.byte(Column.Tuple);
@@ -196,31 +207,4 @@ function allInherit(values: Values, prototype: unknown): boolean {
     if (!isObject(values[i]) || Object.getPrototypeOf(values[i]) !== prototype) return false;
   }
   return true;
-}
-
-function scalarType(values: Values): number | undefined {
-  switch (typeof values[0]) {
-    case 'number':
-      return numberType(values);
-    case 'string':
-      for (let i = 0; i < values.length; i++) if (typeof values[i] !== 'string') return undefined;
-      return Column.String;
-    case 'bigint':
-      for (const value of values) {
-        if (typeof value !== 'bigint' || BigInt.asIntN(64, value) !== value) return undefined;
-      }
-      return Column.Long;
-    default:
-      return values.every(scalars.isConstant) ? Column.Constant : undefined;
-  }
-}
-
-function numberType(values: Values): number | undefined {
-  let type: number = Column.Int;
-  for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    if (typeof value !== 'number') return undefined;
-    if ((value | 0) !== value || Object.is(value, -0)) type = Column.Float;
-  }
-  return type;
 }

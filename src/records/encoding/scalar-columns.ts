@@ -1,23 +1,32 @@
 import { type ByteReader, type ByteWriter, damaged } from './bytes';
 
-// Each type has loops of its own, so that V8 sees one kind of array in each.
+// Each type has loops of its own, so that V8 sees one kind of array in each. A writer checks as it
+// goes, and returns false, with some bytes written, at a value that is not of its type.
 
 /** Strings are stored in runs of about this many units, and a decoded one pins only its run. */
 const RUN_UNITS = 256 * 1024;
 const BEYOND_LATIN1 = /[\u0100-\uffff]/;
-const CONSTANTS = [false, true, null, undefined];
+const CONSTANTS: unknown[] = [false, true, null, undefined];
 
-export function writeInts(out: ByteWriter, values: readonly number[]): void {
+export function writeInts(out: ByteWriter, values: readonly unknown[]): boolean {
   const count = values.length;
-  let bits = 0;
-  for (let i = 0; i < count; i++) bits |= values[i];
-  const width = bits >>> 8 === 0 ? 1 : bits >>> 16 === 0 ? 2 : 4;
-  out.byte(width);
-  const at = out.claim(count * width);
+  const at = out.claim(1 + 4 * count) + 1;
   const { view } = out;
-  if (width === 1) for (let i = 0; i < count; i++) view.setUint8(at + i, values[i]);
-  else if (width === 2) for (let i = 0; i < count; i++) view.setUint16(at + 2 * i, values[i], true);
-  else for (let i = 0; i < count; i++) view.setInt32(at + 4 * i, values[i], true);
+  let bits = 0;
+  for (let i = 0; i < count; i++) {
+    const value = values[i];
+    if (typeof value !== 'number' || (value | 0) !== value || Object.is(value, -0)) return false;
+    bits |= value;
+    view.setInt32(at + 4 * i, value, true);
+  }
+  const width = bits >>> 8 === 0 ? 1 : bits >>> 16 === 0 ? 2 : 4;
+  if (width === 1) for (let i = 0; i < count; i++) view.setUint8(at + i, view.getUint8(at + 4 * i));
+  if (width === 2)
+    for (let i = 0; i < count; i++)
+      view.setUint16(at + 2 * i, view.getUint16(at + 4 * i, true), true);
+  view.setUint8(at - 1, width);
+  out.position = at + width * count;
+  return true;
 }
 
 export function readInts(input: ByteReader, count: number): number[] {
@@ -44,10 +53,15 @@ export function readLengths(input: ByteReader, count: number): { each: number[];
   return { each, total };
 }
 
-export function writeFloats(out: ByteWriter, values: readonly number[]): void {
+export function writeFloats(out: ByteWriter, values: readonly unknown[]): boolean {
   const at = out.claim(values.length * 8);
   const { view } = out;
-  for (let i = 0; i < values.length; i++) view.setFloat64(at + 8 * i, values[i], true);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'number') return false;
+    view.setFloat64(at + 8 * i, value, true);
+  }
+  return true;
 }
 
 export function readFloats(input: ByteReader, count: number): number[] {
@@ -58,9 +72,14 @@ export function readFloats(input: ByteReader, count: number): number[] {
   return values;
 }
 
-export function writeLongs(out: ByteWriter, values: readonly bigint[]): void {
+export function writeLongs(out: ByteWriter, values: readonly unknown[]): boolean {
   const at = out.claim(values.length * 8);
-  for (let i = 0; i < values.length; i++) out.view.setBigInt64(at + 8 * i, values[i], true);
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'bigint' || BigInt.asIntN(64, value) !== value) return false;
+    out.view.setBigInt64(at + 8 * i, value, true);
+  }
+  return true;
 }
 
 export function readLongs(input: ByteReader, count: number): bigint[] {
@@ -70,16 +89,13 @@ export function readLongs(input: ByteReader, count: number): bigint[] {
   return values;
 }
 
-export function isConstant(value: unknown): boolean {
-  return value === undefined || value === null || typeof value === 'boolean';
-}
-
-export function writeConstants(out: ByteWriter, values: readonly unknown[]): void {
-  const at = out.claim(values.length);
+export function writeConstants(out: ByteWriter, values: readonly unknown[]): boolean {
   for (let i = 0; i < values.length; i++) {
-    const value = values[i];
-    out.buffer[at + i] = value === false ? 0 : value === true ? 1 : value === null ? 2 : 3;
+    const code = CONSTANTS.indexOf(values[i]);
+    if (code < 0) return false;
+    out.byte(code);
   }
+  return true;
 }
 
 export function readConstants(input: ByteReader, count: number): unknown[] {
@@ -94,9 +110,13 @@ export function readConstants(input: ByteReader, count: number): unknown[] {
 }
 
 /** Latin-1 or UTF-16, as V8 holds strings: both are plain copies, and both keep every unit. */
-export function writeStrings(out: ByteWriter, values: readonly string[]): void {
+export function writeStrings(out: ByteWriter, values: readonly unknown[]): boolean {
   const lengths = new Array<number>(values.length);
-  for (let i = 0; i < values.length; i++) lengths[i] = values[i].length;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (typeof value !== 'string') return false;
+    lengths[i] = value.length;
+  }
   writeInts(out, lengths);
 
   for (let from = 0, to = 0; from < values.length; from = to) {
@@ -109,6 +129,7 @@ export function writeStrings(out: ByteWriter, values: readonly string[]): void {
     const at = out.claim(units * width);
     out.buffer.write(text, at, units * width, width === 1 ? 'latin1' : 'utf16le');
   }
+  return true;
 }
 
 export function readStrings(input: ByteReader, count: number): string[] {

@@ -12,7 +12,9 @@ function equal(a: unknown, b: unknown, depth: number): boolean {
   if (!isObject(a) || !isObject(b)) return a !== a && b !== b;
   if (isOrdinaryArray(a) && isOrdinaryArray(b)) return elementsEqual(a, b, deeper(depth));
   const kind = kindOf(a);
-  return familyOf(kind) === familyOf(kindOf(b)) && objectsEqual(a, b, kind, deeper(depth));
+  const other = kindOf(b);
+  const alike = kind === other || familyOf(kind) === familyOf(other);
+  return alike && objectsEqual(a, b, kind, deeper(depth));
 }
 
 function elementsEqual(a: ArrayLike<unknown>, b: ArrayLike<unknown>, depth: number): boolean {

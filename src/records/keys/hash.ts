@@ -2,7 +2,8 @@ import { SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { isOrdinaryArray, kindOf, preview, type ValueKind } from '../value-kind';
 import { deeper, invalidKey, type KeyMethods, privateFields } from './key-parts';
-import { combine, hashText, javaTextHash } from './text-hash';
+import { combine, scramble } from './mixing';
+import { hashText, javaTextHash } from './text-hash';
 
 const warnedClasses = new Set<string>();
 const double = new DataView(new ArrayBuffer(8));
@@ -29,13 +30,6 @@ export function hashKey(key: unknown): number {
  */
 export function tableHash(key: unknown): number {
   return scramble(hashValue(key, 0));
-}
-
-/** MurmurHash3's finalizer. No two integers give the same result. */
-export function scramble(hash: number): number {
-  hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
-  hash = Math.imul(hash ^ (hash >>> 13), 0xc2b2ae35);
-  return hash ^ (hash >>> 16);
 }
 
 function hashValue(value: unknown, depth: number): number {

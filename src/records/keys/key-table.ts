@@ -1,7 +1,9 @@
 import { detach } from '../detach';
 import { estimateBytes } from '../estimate';
 import { keysEqual } from './equality';
-import { scramble, tableHash } from './hash';
+import { tableHash } from './hash';
+import { scramble } from './mixing';
+import { ABSENT, NOT_SHORT, ShortTextTable } from './short-text-table';
 import { hashText } from './text-hash';
 
 const INITIAL_SLOTS = 8;
@@ -16,6 +18,8 @@ export class KeyTable {
   readonly keys: unknown[] = [];
   /** Two entries a slot: the key's hash, and its index plus one. At most half are in use. */
   private slots = new Int32Array(2 * INITIAL_SLOTS);
+  private occupied = 0;
+  private readonly shortTexts = new ShortTextTable();
   /** While true, a matching hash proves that an int32 matches, which saves a cache miss. */
   private onlyInts = true;
   private keyBytes = 0;
@@ -27,12 +31,18 @@ export class KeyTable {
 
   /** An estimate, keys included. */
   get bytes(): number {
-    return this.slots.byteLength + 12 * this.keys.length + this.keyBytes;
+    return this.slots.byteLength + this.shortTexts.bytes + 12 * this.keys.length + this.keyBytes;
   }
 
   /** The key's index, which equals the old size if the key is new. */
   insert(key: unknown): number {
     if (typeof key === 'string') {
+      const index = this.shortTexts.indexOf(key, this.keys.length);
+      if (index === this.keys.length) {
+        this.keys.push(key);
+        this.keyBytes += estimateBytes(key);
+      }
+      if (index !== NOT_SHORT) return index;
       const hash = scramble(hashText(key));
       const found = this.findText(key, hash);
       return found >= 0 ? found : this.add(key, hash, ~found);
@@ -50,8 +60,10 @@ export class KeyTable {
   /** The key's index, or -1. */
   find(key: unknown): number {
     let found: number;
-    if (typeof key === 'string') found = this.findText(key, scramble(hashText(key)));
-    else if (this.onlyInts && typeof key === 'number' && (key | 0) === key) {
+    if (typeof key === 'string') {
+      found = this.shortTexts.indexOf(key, ABSENT);
+      if (found === NOT_SHORT) found = this.findText(key, scramble(hashText(key)));
+    } else if (this.onlyInts && typeof key === 'number' && (key | 0) === key) {
       found = this.findInt(scramble(key));
     } else found = this.findValue(key, tableHash(key));
     return found >= 0 ? found : -1;
@@ -104,7 +116,7 @@ export class KeyTable {
     const size = this.keys.push(key);
     this.slots[at] = hash;
     this.slots[at + 1] = size;
-    if (4 * size > this.slots.length) this.grow();
+    if (4 * ++this.occupied > this.slots.length) this.grow();
     return size - 1;
   }
 

@@ -1,3 +1,5 @@
+import { combine } from './mixing';
+
 /** From this length on, copying a string out and reading the copy beats `charCodeAt`. */
 const MIN_COPIED_UNITS = 32;
 const CHUNK_UNITS = 4096;
@@ -22,12 +24,6 @@ export function javaTextHash(text: string): number {
     for (let i = 0; i < count; i++) hash = (Math.imul(hash, 31) + units[i]) | 0;
   }
   return hash;
-}
-
-/** One step of a hash. For a given `next`, no two states give the same result. */
-export function combine(hash: number, next: number): number {
-  hash = Math.imul(hash ^ next, 0x9e3779b1);
-  return hash ^ (hash >>> 15);
 }
 
 /** A hash with no more collisions than chance gives. */

@@ -1,6 +1,7 @@
 import { BATCH_RECORDS, PairBatch } from '../batch';
 import { boundedBatches, estimateBatchBytes } from '../estimate';
-import { scramble, tableHash } from '../keys/hash';
+import { tableHash } from '../keys/hash';
+import { scramble } from '../keys/mixing';
 import { allowanceOf } from './reservation';
 import { SpillFile } from './spill-file';
 import type { Workspace } from './workspace';
