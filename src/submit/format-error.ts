@@ -6,7 +6,7 @@ const MOST_CAUSES = 5;
 const FRAME = /^\s+at /;
 // Node's own frames, and those of the code that the compiler adds around the user's.
 const NOT_THE_USERS =
-  /[( ]node:|<stdin>|(required|es-module):|\((<anonymous>|line unknown)\)$|\.\d+\.js:\d+:\d+\)?$/;
+  /[( ]node:|<stdin>|\brequired:|\((<anonymous>|line unknown)\)$|\.\d+\.js:\d+:\d+\)?$/;
 
 function isError(value: unknown): value is Error {
   return value instanceof Error || types.isNativeError(value);

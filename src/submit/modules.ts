@@ -9,6 +9,7 @@ import { compileRequest, type Host, type Program } from './compile/program';
 import type { Libraries } from './libraries/libraries';
 import { LIBRARY } from '../base/manifest';
 import { searchOrder } from './libraries/search';
+import { mapStacksOf } from './source-stacks';
 
 type Namespace = Record<string, unknown>;
 
@@ -97,6 +98,7 @@ function start(
     return { ...map, mappings: `;${map.mappings}` };
   };
   registerScript({ filename, code, sourceMap });
+  mapStacksOf(filename);
 
   let namespace: Namespace = {};
   const host: Host = {
@@ -127,11 +129,20 @@ function start(
   return { finished, namespace: () => namespace };
 }
 
+/** As Node's require() gives an ES module. */
+function asEsModule(namespace: Namespace): Namespace {
+  const marks = { __esModule: { value: true }, [Symbol.toStringTag]: { value: 'Module' } };
+  const exported = Object.keys(namespace).map((name) => [
+    name,
+    { enumerable: true, get: () => namespace[name] },
+  ]);
+  return Object.defineProperties({}, { ...Object.fromEntries(exported), ...marks });
+}
+
 function requireTypeScript(file: string, libraries: Libraries): Namespace {
   const { compileBlocking } = require('./compile/blocking') as typeof import('./compile/blocking');
   const program = compileBlocking({ ...compileRequest(file, libraries), async: false });
-  const namespace = start(program, libraries, { isMain: false, async: false }).namespace();
-  return Object.defineProperty(namespace, '__esModule', { value: true });
+  return asEsModule(start(program, libraries, { isMain: false, async: false }).namespace());
 }
 
 /** Runs a program to the end of its top-level code, and gives its exports. */
@@ -141,10 +152,8 @@ export async function runProgram(
   isMain: boolean,
 ): Promise<Namespace> {
   for (const file of program.asyncPackages.map((name) => program.packages[name])) {
-    loaded.set(file, {
-      __esModule: true,
-      ...(await require(packageFile('dist', 'import.js'))(pathToFileURL(file).href)),
-    });
+    const nativeImport = require(packageFile('dist', 'import.js'));
+    loaded.set(file, asEsModule(await nativeImport(pathToFileURL(file).href)));
   }
   const { finished, namespace } = start(program, libraries, { isMain, async: true });
   await finished;

@@ -36,4 +36,3 @@ export function fail(error: unknown): never {
   if (verbose) console.error('\nIn full:', error);
   process.exit(1);
 }
-

@@ -54,12 +54,12 @@ describe('an app behaves as its author expects', () => {
       'app.js': `const { SparkContext } = require('spark-ts');
         const helper = require('./helper');
         const typed = ['.', 'typed'].join('/');
-        total = require(typed).two;
+        total = require(typed).two + 010;
         if (require.main === module) console.log(helper, new SparkContext('local', 'x').range(0, total).count());`,
       'helper.js': 'module.exports = require.main === module;',
       'typed.ts': 'export const two: number = 2;',
     });
-    expect(await output('app.js')).toBe('false 2');
+    expect(await output('app.js')).toBe('false 10');
   });
 
   test.each(['app.ts', 'app.mts'])('%s imports CommonJS and ES packages', async (app) => {
@@ -73,7 +73,7 @@ describe('an app behaves as its author expects', () => {
         }),
       ),
       [app]: printsTwice(
-        "import old from 'old'; import fresh, { n } from 'new'; fresh();",
+        "import old from 'old'; import fresh, { n } from 'new'; (await import('new')).default();",
         'old() + fresh() + n',
       ),
     });

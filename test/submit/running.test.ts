@@ -134,6 +134,13 @@ describe('errors', () => {
     expect([status, stdout]).toEqual([1, '']);
   });
 
+  test('a stack that the app prints itself names its source lines', async () => {
+    const { folder, output } = project({
+      'app.ts': "type A = 1;\nconsole.log(new Error('x').stack);",
+    });
+    expect(await output('app.ts')).toContain(`${join(folder, 'app.ts')}:2:13`);
+  });
+
   test("the app's own handler takes an uncaught error", async () => {
     const { output } = project({
       'app.ts':

@@ -24,7 +24,16 @@ async function awaitsAtTopLevel(file: string): Promise<boolean> {
   }
 }
 
-async function bundle(request: CompileRequest): Promise<Compilation> {
+/**
+ * In a file that is an ES module by its name, esbuild makes all that require() gives the default
+ * import. Node does so only for CommonJS.
+ */
+function keepDefaultExports(code: string): string {
+  const inHelper = /(isNodeMode\d*)( \|\| !(mod\d*) \|\| !\3\.__esModule)/;
+  return code.replace(inHelper, '$1 && $3?.[Symbol.toStringTag] !== "Module"$2');
+}
+
+async function bundle(request: CompileRequest, format: 'esm' | 'cjs'): Promise<Compilation> {
   const { entry } = request;
   const folder = dirname(entry);
   const imports = new Imports(request);
@@ -36,10 +45,9 @@ async function bundle(request: CompileRequest): Promise<Compilation> {
     },
     absWorkingDir: folder,
     outfile: 'program.js',
-    // The only format with top-level await. No import or export statement is left in the end.
-    format: 'esm',
+    format,
     target: `node${request.nodeVersion}`,
-    supported: { 'dynamic-import': false, 'top-level-await': request.async },
+    supported: { 'dynamic-import': false, 'top-level-await': request.async && format === 'esm' },
     define: PER_FILE_NAMES,
     keepNames: true,
     ignoreAnnotations: true,
@@ -62,7 +70,7 @@ async function bundle(request: CompileRequest): Promise<Compilation> {
   return {
     program: {
       entry,
-      code: output('.js'),
+      code: keepDefaultExports(output('.js')),
       sourceMap: output('.js.map'),
       strict: !inputs.some(([name, { format }]) => /\.c?js$/.test(name) && format !== 'esm'),
       packages: imports.packages,
@@ -80,9 +88,14 @@ async function bundle(request: CompileRequest): Promise<Compilation> {
 
 export async function compile(request: CompileRequest): Promise<Compilation> {
   try {
-    return await bundle(request);
+    // Only 'esm' allows top-level await; no import or export statement is left in the end. Only
+    // 'cjs' allows the syntax that strict mode forbids, such as 0755.
+    return await bundle(request, 'esm').catch((error: Error) => {
+      if (!error.message.includes('"esm" output format')) throw error;
+      return bundle(request, 'cjs');
+    });
   } catch (error) {
     const { errors } = error as Partial<BuildFailure>;
-    throw errors ? compileError(errors, request.entry) : error;
+    throw errors ? compileError(errors, request) : error;
   }
 }

@@ -7,9 +7,8 @@ import { searchOrder } from '../libraries/search';
 import type { CompileRequest } from './program';
 
 const NODE_CAN_LOAD = /\.([cm]?js|json|node)$/;
-// The namespaces of the two small modules that stand in for what Node loads.
+// The namespace of the one-line modules that stand in for what Node loads.
 const REQUIRED = 'required';
-const ES_MODULE = 'es-module';
 const NESTED = Symbol('a resolution that this plugin asked for');
 
 function isEsModule(file: string): boolean {
@@ -43,19 +42,11 @@ export class Imports {
         path,
         external: true,
       }));
-      build.onResolve({ filter: /./, namespace: ES_MODULE }, ({ path }) => ({
-        path,
-        namespace: REQUIRED,
-      }));
       build.onResolve({ filter: /^[^./]|\.node$/ }, (args) =>
         args.pluginData === NESTED ? undefined : this.resolve(build, args),
       );
       build.onLoad({ filter: /./, namespace: REQUIRED }, ({ path }) => ({
         contents: `module.exports = require(${JSON.stringify(path)});`,
-      }));
-      // Without this step, an .mts file's default import would be the whole of the module.
-      build.onLoad({ filter: /./, namespace: ES_MODULE }, ({ path }) => ({
-        contents: `export * from ${JSON.stringify(path)}; export { default } from ${JSON.stringify(path)};`,
       }));
     },
   };
@@ -101,6 +92,6 @@ export class Imports {
     if (kind !== 'import-statement') return { path: name, external: true };
     const esModule = Object.hasOwn(this.packages, name) && isEsModule(this.packages[name]);
     if (esModule) this.staticEsModules.add(name);
-    return { path: name, namespace: esModule ? ES_MODULE : REQUIRED };
+    return { path: name, namespace: REQUIRED };
   }
 }

@@ -29,7 +29,7 @@ export interface Host {
 
 export interface CompileRequest {
   entry: string;
-  /** What to import from beside `entry`, which then need not exist. */
+  /** What the shell imports from beside `entry`, which then need not exist. */
   specifier?: string;
   /** The libraries' source files by name. */
   sources: [name: string, file: string][];
@@ -60,4 +60,3 @@ export function compileRequest(entry: string, libraries: Libraries): CompileRequ
     nodeVersion: process.versions.node,
   };
 }
-
