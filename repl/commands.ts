@@ -73,7 +73,7 @@ async function showType({ display, types, interrupts }: Host, source: string): P
     return false;
   }
   const name = '__type';
-  const analysis = await interrupts.run(() => types.call('check', entry.source, name));
+  const analysis = await interrupts.run(() => types.call('check', entry, name));
   if (!analysis) throw withoutTypes();
   for (const problem of analysis.problems) display.problem('error', entry, problem);
   if (analysis.problems.length > 0) return false;
@@ -118,7 +118,9 @@ export async function load(host: Host, path: string): Promise<boolean> {
     throw fileError('read', path, error);
   }
   loading.add(file);
-  return host.runText(text, file).finally(() => loading.delete(file));
+  const worked = await host.runText(text, file).finally(() => loading.delete(file));
+  if (worked && loading.size === 0) host.session.transcript.push(`:load ${path}`);
+  return worked;
 }
 
 async function paste(host: Host): Promise<boolean> {

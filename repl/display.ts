@@ -1,28 +1,14 @@
 import { relative } from 'node:path';
-import { inspect, stripVTControlCharacters } from 'node:util';
 import { messageOf } from '../src/base/errors';
 import { formatError } from '../src/submit/index';
-import type { Entry } from './entry/entry';
+import type { Entry, Problem } from './entry/entry';
+import { cutShort, formatValue, visibleWidth } from './format-value';
 import { Palette } from './terminal/colours';
 import { freshLine } from './terminal/screen';
 import { clip, widthOf } from './terminal/text-width';
-import type { Problem } from './types/protocol';
 
-const MAX_LINES = 40;
-const MAX_LINE_LENGTH = 1200;
 const MAX_TYPE_LENGTH = 200;
 const PIPE_COLUMNS = 100;
-const LIMITS = { depth: 5, maxArrayLength: 100, maxStringLength: 1000 };
-
-function cutShort(text: string): string {
-  const lines = text.split('\n');
-  const shown = lines.slice(0, MAX_LINES).map((line) => {
-    const plain = stripVTControlCharacters(line);
-    return plain.length > MAX_LINE_LENGTH ? `${clip(plain, MAX_LINE_LENGTH)}…` : line;
-  });
-  if (lines.length > MAX_LINES + 2) return `${shown.join('\n')}\n  ... (cut short)`;
-  return [...shown, ...lines.slice(MAX_LINES)].join('\n');
-}
 
 /** All that the shell prints. Results go to stdout, and problems to stderr. */
 export class Display {
@@ -42,8 +28,16 @@ export class Display {
     if (Object(value) !== value) type ??= value === null ? 'null' : typeof value;
     if (type && type.length > MAX_TYPE_LENGTH) type = `${type.slice(0, MAX_TYPE_LENGTH)}…`;
     const label = this.out.paint('bold', name) + (type ? `: ${this.out.paint('cyan', type)}` : '');
-    const used = widthOf(stripVTControlCharacters(label)) + ' = '.length;
-    this.print(`${label} = ${this.describe(value, this.columns - used)}`);
+    const layout = {
+      columns: this.columns,
+      used: visibleWidth(label) + 2,
+      colors: this.out.enabled,
+    };
+    try {
+      this.print(`${label} =${formatValue(value, layout)}`);
+    } catch (error) {
+      this.print(`${label} = <cannot be shown: ${messageOf(error)}>`);
+    }
   }
 
   defined(what: string, name: string): void {
@@ -72,7 +66,8 @@ export class Display {
   error(error: unknown, prefix = ''): void {
     let text: string;
     try {
-      text = formatError(error);
+      // The entry's own first line is just above, and needs no pointing at.
+      text = formatError(error).replace(/\n {4}at <console>:1:\d+$/, '');
     } catch {
       text = 'Something was thrown that cannot be printed.';
     }
@@ -83,18 +78,5 @@ export class Display {
     const start =
       process.stderr.isTTY && process.env.TERM !== 'dumb' ? freshLine(process.stderr) : '';
     process.stderr.write(`${start}${[this.err.paint('red', first), ...rest].join('\n')}\n`);
-  }
-
-  private describe(value: unknown, room: number): string {
-    const options = { ...LIMITS, colors: this.out.enabled };
-    try {
-      if (value instanceof Error) return cutShort(formatError(value));
-      const tall = inspect(value, { ...options, breakLength: this.columns - 2 });
-      if (tall.length > 20 * this.columns) return cutShort(tall);
-      const flat = inspect(value, { ...options, breakLength: Infinity, compact: true });
-      return cutShort(widthOf(stripVTControlCharacters(flat)) <= room ? flat : tall);
-    } catch (error) {
-      return `<cannot be shown: ${messageOf(error)}>`;
-    }
   }
 }

@@ -25,7 +25,7 @@ export type TypeChecking = 'when-loaded' | 'always' | 'enforce';
 /** The user's definitions, and the way of an entry through compiling, checking and running. */
 export class Session {
   readonly scope = new Scope();
-  /** What ran without an error, for `:save`. */
+  /** What was typed and ran without an error, for `:save`. */
   transcript: string[] = [];
   private readonly evaluator: Evaluator;
   private results = 0;
@@ -52,7 +52,7 @@ export class Session {
     const severity = this.checking === 'enforce' ? 'error' : 'warning';
     const waits = this.checking !== 'when-loaded' || types.loaded;
     let analysis: Analysis | undefined;
-    const checked = types.call('check', entry.source, resultName).then((answer) => {
+    const checked = types.call('check', entry, resultName).then((answer) => {
       analysis = answer;
       for (const problem of answer?.problems ?? []) display.problem(severity, entry, problem);
     });
@@ -71,7 +71,7 @@ export class Session {
     if (updated) this.echo(updated, analysis?.types.get(updated));
     if (isResult) this.echo(resultName, analysis?.types.get(resultName));
     void types.call('commit', isResult);
-    this.transcript.push(entry.source);
+    if (!entry.origin) this.transcript.push(entry.source);
     return true;
   }
 

@@ -67,6 +67,11 @@ async function compileAsWritten(entry: Entry): Promise<Compilation> {
     if (!isSyntaxError(error)) throw error;
     return syntaxError(entry.source, error.errors[0]);
   }
+  if (output.code === '' && /^\s*(export\s+)?(async\s+)?function\b/.test(entry.source)) {
+    // An overload's signature, or a head whose brace is on the next line.
+    const problem = { message: 'The function has no body', start: 0, length: 0 };
+    return { kind: 'error', problem, incomplete: true };
+  }
   const { rewrite } = require('./rewrite') as typeof import('./rewrite');
   const types = [...entry.source.matchAll(TYPE_DECLARATION)];
   const declaredTypes = new Map(types.map(([, keyword, name]) => [name, keyword]));

@@ -1,10 +1,15 @@
-import type { Problem } from '../types/protocol';
-
 /** Text that is compiled, checked and run as one piece. */
 export interface Entry {
   source: string;
   /** Where a loaded entry begins. A typed one has none, and counts its lines from 1. */
   origin?: { file: string; line: number };
+}
+
+/** A place in an entry's text, and what is wrong there. */
+export interface Problem {
+  message: string;
+  start: number;
+  length: number;
 }
 
 export type BindingKind = 'const' | 'let' | 'var' | 'function' | 'class' | 'enum' | 'import';

@@ -5,6 +5,7 @@ import {
   importModule,
   prepareSource,
   registerScript,
+  requireFrom,
   type Libraries,
 } from '../../src/submit/index';
 import type { Interrupts } from '../interrupts';
@@ -37,7 +38,7 @@ export class Evaluator {
       Promise.resolve(value).finally(() => failed && new Promise(() => {}));
     try {
       for (const [name, value] of imported) scope.define(name, 'import', value);
-      const run = this.link(compiled);
+      const run = this.link(entry, compiled);
       const result = await interrupts.run(() => run(gate));
       declarations.commit();
       return result;
@@ -64,13 +65,22 @@ export class Evaluator {
     return values;
   }
 
-  private link({ code: body, used, declared, sourceMap }: CompiledEntry): EntryFunction {
+  private link(
+    { origin }: Entry,
+    { code: body, used, declared, sourceMap }: CompiledEntry,
+  ): EntryFunction {
     const { shadows } = this.scope;
     // `with` makes every name slow to read, so only an entry that needs it gets it.
     const shadowed = [...used, ...declared.keys()].some((name) => name in shadows);
-    const code = prepareSource(`(function () { ${shadowed ? 'with (this) ' : ''}return ${body} })`);
+    // A loaded file requires from its own folder.
+    const ownRequire = origin && !declared.has('require');
+    const code = prepareSource(
+      `(function (${ownRequire ? 'require' : ''}) { ${shadowed ? 'with (this) ' : ''}return ${body} })`,
+    );
     const filename = `<console-${++this.count}>`;
     registerScript({ filename, code, sourceMap });
-    return new Script(code, { filename }).runInThisContext().call(shadows);
+    return new Script(code, { filename })
+      .runInThisContext()
+      .call(shadows, ownRequire && requireFrom(dirname(origin.file), this.libraries));
   }
 }

@@ -1,8 +1,9 @@
 import ts from 'typescript';
+import type { Entry, Problem } from '../entry/entry';
 import { declaredNames } from './declared-names';
 import { EntryModule, withoutAliases, type Definition } from './entry-module';
 import type { Project } from './project';
-import type { Analysis, Documentation, Problem, TypeLocations, TypeService } from './protocol';
+import type { Analysis, Documentation, TypeLocations, TypeService } from './protocol';
 
 const PRELUDE = `export * from 'spark-ts';
 export declare const sc: import('spark-ts').SparkContext;`;
@@ -52,9 +53,9 @@ export class EntryChecker implements TypeService {
     this.definitions = new Map(this.predefined);
   }
 
-  check(source: string, resultName: string): Analysis {
+  check(written: Entry, resultName: string): Analysis {
     this.checked = undefined;
-    const entry = new EntryModule(source, this.definitions, resultName);
+    const entry = new EntryModule(written, this.definitions, resultName);
     const { program, file } = this.project.open(entry.text);
     const problems: Problem[] = [];
     for (const { code, start = 0, length = 0, messageText } of program.getSemanticDiagnostics(
@@ -131,7 +132,7 @@ export class EntryChecker implements TypeService {
   }
 
   private openAtEnd(source: string): number {
-    const { text } = new EntryModule(source, this.definitions);
+    const { text } = new EntryModule({ source }, this.definitions);
     this.project.open(text);
     return text.length;
   }

@@ -1,5 +1,7 @@
 import { isBuiltin } from 'node:module';
+import { dirname } from 'node:path';
 import ts from 'typescript';
+import type { Entry } from '../entry/entry';
 import { declaredNames, type DeclaredName, type Meaning } from './declared-names';
 
 /** Where the newest definition of a name is. */
@@ -38,10 +40,11 @@ export class EntryModule {
 
   /** Without a `resultName` nothing is exported. */
   constructor(
-    private readonly source: string,
+    private readonly entry: Entry,
     private readonly earlier: ReadonlyMap<string, Definition>,
     resultName?: string,
   ) {
+    const { source } = entry;
     const file = ts.createSourceFile('entry.ts', source, ts.ScriptTarget.Latest, true);
     const names = declaredNames(file);
     for (const { identifier, meaning } of names) {
@@ -86,12 +89,21 @@ export class EntryModule {
         }
       } else if (ts.isCallExpression(node) && node.expression.getText() === 'require') {
         this.typeRequire(node);
+      } else if (ts.isImportDeclaration(node)) {
+        this.importBesideFile(node.moduleSpecifier);
       }
       const later = deferred || ts.isFunctionLike(node) || ts.isTypeNode(node);
       ts.forEachChild(node, (child) => visit(child, later));
     };
     visit(file, false);
     return identifiers;
+  }
+
+  private importBesideFile(specifier: ts.Expression): void {
+    const { origin } = this.entry;
+    if (!origin || !/^.\./.test(specifier.getText())) return;
+    const folder = dirname(origin.file).replace(/['"\\]/g, '\\$&');
+    this.insertions.push({ at: specifier.getStart() + 1, text: `${folder}/` });
   }
 
   private typeRequire({ arguments: [name], parent, end }: ts.CallExpression): void {
@@ -131,7 +143,10 @@ export class EntryModule {
         exports.delete(identifier.text);
       }
     }
-    this.insertions.push({ at: this.source.length, text: `\nexport { ${[...exports].join()} };` });
+    this.insertions.push({
+      at: this.entry.source.length,
+      text: `\nexport { ${[...exports].join()} };`,
+    });
   }
 }
 

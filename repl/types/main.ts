@@ -7,7 +7,7 @@ import type { Request, Response } from './protocol';
 export function main(): void {
   const checker = new EntryChecker(new Project(process.cwd(), workerData));
   // The first check parses the libraries. Doing it now makes every answer a quick one.
-  checker.check('sc.range(1).map((n) => [n, n]).collect()', 'result');
+  checker.check({ source: 'sc.range(1).map((n) => [n, n]).collect()' }, 'result');
   parentPort!.on('message', ({ id, method, args }: Request) => {
     const response: Response = { id };
     try {

@@ -1,9 +1,4 @@
-/** A place in an entry's text, and what is wrong there. */
-export interface Problem {
-  message: string;
-  start: number;
-  length: number;
-}
+import type { Entry, Problem } from '../entry/entry';
 
 export interface Analysis {
   problems: Problem[];
@@ -26,7 +21,7 @@ export interface TypeLocations {
 /** What the type thread does. It answers calls in the order they were made. */
 export interface TypeService {
   /** Checks an entry, whose last expression is to be called `resultName`. */
-  check(source: string, resultName: string): Analysis;
+  check(entry: Entry, resultName: string): Analysis;
   /** Makes the names of the entry checked last visible to later ones. */
   commit(withResult: boolean): void;
   /** The names that can stand at the end of `source`, where a word may have been begun. */
