@@ -1,6 +1,7 @@
 // Everything that asks V8 about a value. The session is in-process and synchronous: it opens no port.
 import type { Debugger, Runtime, Session } from 'node:inspector';
 import { SparkError } from '../base/errors';
+import { isUserFile } from './files';
 import type { Fields } from './reflection';
 
 /** A copy of the variables of one enclosing scope. */
@@ -33,6 +34,8 @@ interface Properties {
 const GROUP = 'spark-ts';
 /** Values cross between JavaScript and the protocol through this object. */
 const tray: { value?: unknown } = Object.create(null);
+const scripts = new Map<string, LoadedScript>();
+const texts = new Map<LoadedScript, string>();
 let connection: { session: Session; trayId: string } | undefined;
 
 function send<T>(session: Session, method: string, params?: object): T {
@@ -65,7 +68,9 @@ function connect(): NonNullable<typeof connection> {
 }
 
 function probe(expected: number): void {
-  const { scopes } = surroundingsOf(() => expected);
+  const { scopes, location } = surroundingsOf(() => expected);
+  const { scriptId } = location;
+  scripts.set(scriptId, { scriptId, url: __filename, startLine: 0, startColumn: 0 });
   if (!Object.values(scopes[0].object).includes(expected)) throw new Error('[[Scopes]] is empty');
 }
 
@@ -141,16 +146,17 @@ export function privateFieldValues(value: object): unknown[] {
   );
 }
 
-const scripts = new Map<string, LoadedScript>();
-
 /** The debugger slows running code and takes milliseconds to start, so it is on only meanwhile. */
 export function withDebugger<T>(work: () => T): T {
   const { session } = connect();
-  const remember = ({ params }: { params: LoadedScript }): unknown =>
-    scripts.set(params.scriptId, params);
+  const remember = ({ params }: { params: LoadedScript }): void => {
+    if (!scripts.has(params.scriptId)) scripts.set(params.scriptId, params);
+  };
   session.on('Debugger.scriptParsed', remember);
   try {
     post('Debugger.enable');
+    // Fetching these now saves starting the debugger again for each.
+    for (const script of scripts.values()) if (isUserFile(script.url)) fetchText(script);
     return work();
   } finally {
     post('Debugger.disable');
@@ -170,16 +176,22 @@ export function scriptById(scriptId: string): LoadedScript | undefined {
   return scripts.get(scriptId) ?? withDebugger(() => scripts.get(scriptId));
 }
 
-/** The text of each script, or '' for one that has been collected. */
-export function scriptTexts(wanted: readonly LoadedScript[]): string[] {
-  return withDebugger(() =>
-    wanted.map(({ scriptId }) => {
-      try {
-        return post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', { scriptId })
-          .scriptSource;
-      } catch {
-        return '';
-      }
-    }),
-  );
+/** Empty for a script that has been collected. */
+export function textOf(script: LoadedScript): string {
+  return texts.get(script) ?? withDebugger(() => fetchText(script));
+}
+
+function fetchText(script: LoadedScript): string {
+  if (!texts.has(script)) {
+    try {
+      const params = { scriptId: script.scriptId };
+      texts.set(
+        script,
+        post<Debugger.GetScriptSourceReturnType>('Debugger.getScriptSource', params).scriptSource,
+      );
+    } catch {
+      texts.set(script, '');
+    }
+  }
+  return texts.get(script)!;
 }

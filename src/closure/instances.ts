@@ -1,6 +1,7 @@
 // How the instances of a prototype are made and what they hold besides their properties.
 import { SparkError } from '../base/errors';
 import { type KnownClass, knownClass } from './class-table';
+import { forceAccess } from './forced-access';
 import { privateFieldValues } from './inspector';
 import { privateAccess, stamp } from './private-state';
 import { chainOf, constructorOf, nameOf } from './reflection';
@@ -29,23 +30,15 @@ function buildLayout(prototype: object): InstanceLayout {
     .flatMap((link) => knownClass(constructorOf(link) ?? link) ?? []);
   const branded = levels.filter(({ privates }) => privates?.branded);
   const stores = levels.flatMap((level) => level.stores);
-  const unreachable = branded.find(({ type }) => !privateAccess(type));
+  const unreachable = branded.find(({ type }) => !privateAccess(type) && !forceAccess(type));
   const accessors = branded.flatMap(({ type, privates }) =>
     privates!.fields.map((name) => privateAccess(type)?.accessors.get(name)),
   );
-  const newTarget = Object.assign(function () {}, { prototype });
 
   function create(base?: object): object {
     if (unreachable) throw cannotCreate(unreachable);
     let instance = base && Object.setPrototypeOf(base, prototype);
-    for (const { type } of branded) {
-      const derived = Object.getPrototypeOf(type) !== Function.prototype;
-      instance = stamp(
-        type,
-        newTarget,
-        derived ? (instance ?? Object.create(prototype)) : undefined,
-      );
-    }
+    for (const { type } of branded) instance = stamp(type, prototype, instance);
     return instance ?? Object.create(prototype);
   }
 
@@ -78,7 +71,8 @@ export function writeStores(stores: KnownClass['stores'], key: object, state: un
 
 function cannotCreate({ type }: KnownClass): SparkError {
   const message =
-    `The driver cannot rebuild an instance of ${nameOf(type)}, because the class has #private members and was ` +
-    "not compiled by spark-submit or spark-shell.\nReturn plain data from the tasks, or use TypeScript's `private` instead.";
+    `The driver cannot rebuild an instance of ${nameOf(type)}: it has #private members, and its constructor ` +
+    'uses outside variables or rejects stand-in arguments.\n' +
+    "Return plain data from the tasks, use TypeScript's `private`, or run the job with spark-submit.";
   return new SparkError('PRIVATE_MEMBERS', message);
 }

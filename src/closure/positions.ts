@@ -2,12 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import type { TraceMap } from '@jridgewell/trace-mapping';
-import { findScript, type LoadedScript, loadedScripts, scriptTexts } from './inspector';
+import { isUserFile, pathOfUrl } from './files';
+import { findScript, type LoadedScript, loadedScripts, textOf } from './inspector';
 import {
-  isLibraryFile,
-  isPackageFile,
   offsetInScript,
-  pathOfUrl,
   registeredScript,
   registeredScriptsWith,
   type UserScript,
@@ -127,14 +125,12 @@ function candidatesFor(template: Template): Occurrence[] {
       : own.filter(({ text, offset }) => !/^[\w$.([]/.test(text[offset + source.length] ?? ''));
 
   const locations = [...template.locations].map((location) => location.split(':').map(Number));
-  const isUsers = ({ url }: LoadedScript): boolean =>
-    /^(file:|\/)/.test(url) && !isLibraryFile(url) && !isPackageFile(url);
   const scripts = loadedScripts().filter((script) =>
     locations.length > 0
       ? locations.some(([id]) => id === Number(script.scriptId))
-      : isUsers(script),
+      : isUserFile(script.url),
   );
-  const all = scriptTexts(scripts).flatMap((text, i) => occurrencesIn(scripts[i], text, source));
+  const all = scripts.flatMap((script) => occurrencesIn(script, textOf(script), source));
   if (locations.length > 0) {
     return all.filter(({ script, text, offset }) =>
       locations.some(([id, line, column]) => {

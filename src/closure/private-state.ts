@@ -18,13 +18,17 @@ type Accessor = [
 
 export interface PrivateAccess extends PrivateLayout {
   readonly accessors: ReadonlyMap<string, Accessor>;
+  /** For a class that was not edited: what its real constructor accepts. */
+  standIns?: () => unknown[];
 }
 
 const exposed = new WeakMap<object, PrivateAccess>();
 
-const hooks = {
+export const hooks = {
   /** While true, edited constructors and field initialisers do nothing. */
   blank: false,
+  /** The class whose members a breakpoint is exposing. */
+  subject: undefined as object | undefined,
   expose(owner: object, layout: PrivateLayout, accessors: Accessor[]): void {
     exposed.set(owner, {
       ...layout,
@@ -55,18 +59,27 @@ export function endStamping(): void {
 }
 
 /**
- * Gives an object the private members of one class, without running the user's code.
- * A class with no parent makes its own object, so pass it none.
+ * Gives an object the private members of one class, but none of its parents'.
+ * A class with no parent can only make a new object.
  */
-export function stamp(owner: AnyFunction, newTarget: AnyFunction, instance?: object): object {
+export function stamp(
+  owner: AnyFunction,
+  prototype: object,
+  instance?: object,
+  standIns = exposed.get(owner)?.standIns?.(),
+): object {
   try {
-    if (instance) {
-      adoptee = instance;
+    if (Object.getPrototypeOf(owner) !== Function.prototype) {
+      adoptee = instance ?? Object.create(prototype);
       displaced = { owner, parent: Object.getPrototypeOf(owner) };
       Object.setPrototypeOf(owner, Adopter);
     }
-    hooks.blank = true;
-    return Reflect.construct(owner, [], newTarget);
+    hooks.blank = !standIns;
+    const made: object = Reflect.construct(owner, standIns ?? []);
+    if (standIns) for (const key of Object.keys(made)) Reflect.deleteProperty(made, key);
+    return Object.getPrototypeOf(made) === prototype
+      ? made
+      : Object.setPrototypeOf(made, prototype);
   } finally {
     endStamping();
   }

@@ -25,7 +25,7 @@ function recordClassOf(prototype: object): RecordClass {
   const setsConstructor = type && !knownClass(type) && /\.constructor\s*=[^=]/.test(sourceOf(type));
   const ownConstructor = setsConstructor ? type : undefined;
   const { create, hidden } = layoutOf(prototype);
-  const isError = prototype instanceof Error;
+
   recordClass = {
     name: nameOf(type ?? prototype),
     // A key that is only compared never needs its class captured.
@@ -34,18 +34,12 @@ function recordClassOf(prototype: object): RecordClass {
     },
     create: ownConstructor
       ? () => Object.assign(create(), { constructor: ownConstructor })
-      : () => create(isError ? blankError() : undefined),
+      : create,
     ownConstructor,
     hidden,
   };
   recordClasses.set(prototype, recordClass);
   return recordClass;
-}
-
-function blankError(): Error {
-  const error = new Error();
-  delete error.stack;
-  return error;
 }
 
 function admit(prototype: object): void {

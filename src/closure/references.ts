@@ -3,6 +3,7 @@
 import { builtinModules } from 'node:module';
 import { types } from 'node:util';
 import { SparkError } from '../base/errors';
+import { isLibraryFile, isPackageFile } from './files';
 import { isStandardGlobal } from './globals';
 import { loadFile, nodeRequire, type PackageFile, referToFile } from './packages';
 import {
@@ -14,7 +15,6 @@ import {
   ownValue,
   sourceOf,
 } from './reflection';
-import { isLibraryFile, isPackageFile } from './scripts';
 
 export interface Reference {
   readonly root: 'global' | 'node' | 'library' | 'package';
@@ -43,6 +43,10 @@ const unindexed: [file: string, exports: unknown][] = [];
 let builtinsSeen = 0;
 let loadLibrary: (() => object) | undefined;
 let stale = true;
+let lateFinds = 0;
+
+/** Grows when a look behind getters or into an ES module finds more values. */
+export const lateFindCount = (): number => lateFinds;
 
 export function setLibrary(load: () => object): void {
   loadLibrary = load;
@@ -124,12 +128,14 @@ function indexModule(root: Reference['root'], module: string, exports: unknown):
 
 /** For a function of Node's that was not found: looks behind the modules' lazy getters too. */
 export function indexLazyBuiltins(): void {
+  const { size } = index;
   for (const module of indexedModules) {
     if (!builtinModules.includes(module) || module === 'module') continue;
     const exports = nodeRequire(module);
     for (const key of Object.keys(exports))
       indexMembers(exports[key], { root: 'node', module, path: [key] }, 1, false);
   }
+  lateFinds += index.size - size;
 }
 
 /** For an ES module, which require.cache does not list. Requiring it gives the same instance. */
@@ -137,6 +143,7 @@ export function indexPackageFile(file: string): void {
   if (indexedModules.has(file)) return;
   try {
     indexModule('package', file, nodeRequire(file));
+    lateFinds++;
   } catch {
     indexedModules.add(file);
   }

@@ -1,9 +1,9 @@
 // Where a function was written: in which script, whose code that is, and in which mode it runs.
 import { dirname, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { packageFile } from '../base/package-files';
+
 import { BoundedMap } from './bounded-map';
-import { type LoadedScript, scriptById, scriptTexts, type Surroundings } from './inspector';
+import { isLibraryFile, isPackageFile, pathOfUrl } from './files';
+import { type LoadedScript, scriptById, type Surroundings, textOf } from './inspector';
 import { installHooks } from './private-state';
 import type { Analysis } from './source/analysis';
 import { offsetAt } from './source/edits';
@@ -45,19 +45,6 @@ function registeredScriptOf(source: string): UserScript | undefined {
 export const isRegisteredSource = (source: string): boolean =>
   registeredScriptOf(source) !== undefined;
 
-export const pathOfUrl = (url: string): string =>
-  url.startsWith('file:') ? fileURLToPath(url) : url;
-
-let libraryFolders: string[] | undefined;
-
-export function isLibraryFile(url: string): boolean {
-  libraryFolders ??= ['dist', 'src', 'repl', 'bin'].map((folder) => packageFile(folder) + sep);
-  const path = pathOfUrl(url);
-  return libraryFolders.some((folder) => path.startsWith(folder));
-}
-
-export const isPackageFile = (path: string): boolean => path.includes(`${sep}node_modules${sep}`);
-
 export type Origin = { readonly owner: 'user' | 'node' | 'package'; readonly file: string };
 
 export function originOf(analysis: Analysis, surroundings: () => Surroundings): Origin {
@@ -70,8 +57,6 @@ export function originOf(analysis: Analysis, surroundings: () => Surroundings): 
 
 export const folderOf = ({ file }: Origin): string =>
   file.includes(sep) ? dirname(file) : process.cwd();
-
-const texts = new WeakMap<LoadedScript, string>();
 
 export interface Placement {
   readonly script: UserScript | LoadedScript;
@@ -89,8 +74,7 @@ export function placementOf(
   const { location } = surroundings();
   const script = scriptById(location.scriptId);
   if (!script) return undefined;
-  if (!texts.has(script)) texts.set(script, scriptTexts([script])[0]);
-  const text = texts.get(script)!;
+  const text = textOf(script);
   // V8 points at the parameter list, which is inside the source.
   const inside = offsetInScript(script, text, location.lineNumber, location.columnNumber ?? 0);
   return { script, text, offset: text.lastIndexOf(analysis.source, inside) };
@@ -114,8 +98,9 @@ const strictParts = new WeakMap<object, Ranges>();
 
 export function isStrict(analysis: Analysis, surroundings: () => Surroundings): boolean {
   if (analysis.sloppyOnly) return false;
+  if (!analysis.modeMatters || analysis.kind === 'class') return true;
   const placement =
-    analysis.modeMatters && analysis.kind !== 'class' && placementOf(analysis, surroundings);
+    !isLibraryFile(originOf(analysis, surroundings).file) && placementOf(analysis, surroundings);
   if (!placement) return true;
   const { script, text, offset } = placement;
   if ('isModule' in script && script.isModule) return true;

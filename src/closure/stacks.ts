@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { BoundedMap } from './bounded-map';
 import { nextMoment } from './class-table';
+import { isLibraryFile } from './files';
 import { mapPosition, mapRawPosition } from './positions';
-import { isLibraryFile } from './scripts';
 
 const FRAME = /^(\s+at )(?:(.*?) \()?((?:(?! \().)*|.*):(\d+):(\d+)\)?$/;
 

@@ -1,6 +1,7 @@
 // The built-in types that can be copied, each with how to write one and how to read it back.
 import { inspect, types } from 'node:util';
 import { ValueMap } from '../../records';
+import { ERRORS, TYPED_ARRAYS } from '../../records/value-kind';
 import type { Fields } from '../reflection';
 import { CREATE_INSIDE, Refusal } from '../refusal';
 import type { GraphReader } from './reader';
@@ -238,26 +239,6 @@ function intl(name: string): BuiltIn {
   });
 }
 
-const TYPED_ARRAYS = [
-  Buffer,
-  Uint8Array,
-  Uint8ClampedArray,
-  Int8Array,
-  Uint16Array,
-  Int16Array,
-  Uint32Array,
-  Int32Array,
-];
-const WIDE_ARRAYS = [Float32Array, Float64Array, BigUint64Array, BigInt64Array, DataView];
-const ERRORS = [
-  EvalError,
-  RangeError,
-  ReferenceError,
-  SyntaxError,
-  TypeError,
-  URIError,
-  AggregateError,
-];
 const FORMATTERS =
   'Collator NumberFormat DateTimeFormat PluralRules ListFormat RelativeTimeFormat Segmenter DisplayNames';
 
@@ -273,9 +254,8 @@ export function builtIns(): BuiltIn[] {
     SET,
     REGEXP,
     ARRAY_BUFFER,
-    ERROR,
     ...ERRORS.map(({ prototype }) => ({ ...ERROR, prototype })),
-    ...[...TYPED_ARRAYS, ...WIDE_ARRAYS].map(view),
+    ...[...TYPED_ARRAYS, DataView].map(view),
     ...[Number, String, Boolean, BigInt].map(boxed),
     ...FORMATTERS.split(' ').map(intl),
     constructed<Date>(Date, types.isDate, (date) => [Date.prototype.getTime.call(date)]),

@@ -1,12 +1,14 @@
 // `require` and `import()` inside a task. Names are resolved on the driver, from the user's file.
+import { existsSync } from 'node:fs';
 import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { isLibraryFile, isPackageFile } from '../files';
 import type { InspectedFunction } from '../inspected-function';
 import { findFile, loadFile, type PackageFile, referToFile } from '../packages';
 import { resolveReference } from '../references';
 import { Refusal } from '../refusal';
-import { folderOf, isLibraryFile, isPackageFile } from '../scripts';
+import { folderOf } from '../scripts';
 import type { GraphReader } from './reader';
 import { Tag } from './wire';
 import type { GraphWriter } from './writer';
@@ -19,6 +21,8 @@ interface Plan {
   readonly files: [specifier: string, file: PackageFile][];
   /** The user's own modules, which follow by value. */
   readonly own: string[];
+  /** The names that mean this library. */
+  readonly library: string[];
 }
 
 const resolvers = new WeakMap<object, Resolver>();
@@ -40,7 +44,7 @@ function plan(
   specifiers: (string | undefined)[],
   resolve: Resolver,
 ): Plan {
-  const made: Plan = { kind, folder, files: [], own: [] };
+  const made: Plan = { kind, folder, files: [], own: [], library: ['spark-ts'] };
   for (const specifier of new Set(specifiers)) {
     if (specifier === undefined || specifier === 'spark-ts' || isBuiltin(specifier)) continue;
     let file: string;
@@ -51,7 +55,8 @@ function plan(
       if (kind === 'import' && specifier.startsWith('.')) made.own.push(specifier);
       continue;
     }
-    if (isOwn(specifier, file) || isLibraryFile(file)) made.own.push(specifier);
+    if (isLibraryFile(file)) made.library.push(specifier);
+    else if (isOwn(specifier, file)) made.own.push(specifier);
     else made.files.push([specifier, referToFile(file)]);
   }
   return made;
@@ -73,13 +78,22 @@ export function writeRequire(value: unknown, specifiers: string[], out: GraphWri
   return true;
 }
 
+/** vitest rewrites a specifier to a path from the root of the project. */
+function fromViteUrl(specifier: string, folder: string): string {
+  if (!specifier.startsWith('/')) return specifier;
+  const path = specifier.replace(/^\/@fs\//, '/');
+  const found = existsSync(join(folder, path)) || folder === dirname(folder);
+  return found ? join(folder, path) : fromViteUrl(path, dirname(folder));
+}
+
 export function writeImporter(
   user: InspectedFunction,
   specifiers: (string | undefined)[],
   out: GraphWriter,
 ): void {
   const folder = folderOf(user.origin());
-  const made = plan('import', folder, specifiers, createRequire(join(folder, 'index.js')).resolve);
+  const { resolve } = createRequire(join(folder, 'index.js'));
+  const made = plan('import', folder, specifiers, (name) => resolve(fromViteUrl(name, folder)));
   if (made.own.length > 0) {
     const fix =
       'Import your own files at the top of the file; what the function uses of them is then sent along.';
@@ -90,22 +104,22 @@ export function writeImporter(
 }
 
 export function readLoader(input: GraphReader): unknown {
-  const { kind, folder, files, own }: Plan = JSON.parse(input.wire.string());
+  const { kind, folder, files, own, library }: Plan = JSON.parse(input.wire.string());
   const modules = new Map(own.map((specifier) => [specifier, input.value()]));
   const targets = new Map(files);
   const base = join(folder, 'index.js');
-  const library = (): unknown => resolveReference({ root: 'library', module: '', path: [] });
+  const loadLibrary = (): unknown => resolveReference({ root: 'library', module: '', path: [] });
   if (kind === 'import') {
     return async (specifier: string, options?: unknown): Promise<unknown> => {
-      if (specifier === 'spark-ts') return library();
+      if (library.includes(specifier)) return loadLibrary();
       const target = targets.get(specifier);
-      const moved = target && findFile(target) !== target.file;
+      const moved = target && (isAbsolute(specifier) || findFile(target) !== target.file);
       return importFrom(base)(moved ? pathToFileURL(findFile(target)).href : specifier, options);
     };
   }
   const fallback = createRequire(base);
   return Object.assign((specifier: string): unknown => {
-    if (specifier === 'spark-ts') return library();
+    if (library.includes(specifier)) return loadLibrary();
     const target = targets.get(specifier);
     return modules.has(specifier)
       ? modules.get(specifier)

@@ -1,7 +1,7 @@
 import { addClass } from '../class-table';
 import { Digest } from '../digest';
 import type { Inspection } from '../inspected-function';
-import { expireReferences } from '../references';
+import { expireReferences, lateFindCount } from '../references';
 import { nativeState, notSerializable, Refusal, type Site } from '../refusal';
 import { isPrivateStore } from './write-class';
 import { GraphWriter } from './writer';
@@ -9,6 +9,7 @@ import { GraphWriter } from './writer';
 /** Writes a value's graph, or throws TaskNotSerializableError. */
 export function writeGraph(value: unknown, site: Site, inspection: Inspection): GraphWriter {
   const out = new GraphWriter(inspection);
+  const finds = lateFindCount();
   expireReferences();
   try {
     out.write(value);
@@ -24,6 +25,8 @@ export function writeGraph(value: unknown, site: Site, inspection: Inspection): 
     const path = out.nodes.pathTo(out.current);
     throw notSerializable(site, error, out.pendingVariable ? [...path, out.pendingVariable] : path);
   }
+  // Something that was copied may have turned out to be importable.
+  if (lateFindCount() !== finds) return writeGraph(value, site, inspection);
   nameClasses(out);
   return out;
 }

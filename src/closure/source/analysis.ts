@@ -97,9 +97,7 @@ function analyseAfresh(source: string): Analysis {
   };
   const kind = kindOf(root);
   if (kind === 'method') {
-    const holder = root.parent as NodeOf<'ObjectExpression' | 'MethodDefinition'>;
-    const { key, computed } =
-      holder.type === 'MethodDefinition' ? holder : (holder.properties[0] as NodeOf<'Property'>);
+    const { key, computed } = root.parent as NodeOf<'Property' | 'MethodDefinition'>;
     if (computed || key.type === 'PrivateIdentifier') remove(key, ' "method"');
   }
   const analysis: Analysis = {

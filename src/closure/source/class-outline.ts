@@ -1,7 +1,7 @@
 // A class is defined again on an executor without repeating its side effects: what its definition
 // computed (the parent, computed keys, static values) is sent along instead.
 import { isHookBlock, type PrivateMembers, privateMembers } from './private-hooks';
-import { type ClassNode, fixedKey, type Node, printedRange } from './syntax';
+import { type ClassNode, fixedKey, type FunctionNode, type Node, printedRange } from './syntax';
 
 export interface Member {
   readonly isStatic: boolean;
@@ -22,7 +22,9 @@ export interface ClassOutline {
   readonly members: Member[];
   readonly computedKeys: ComputedKey[];
   readonly privates: PrivateMembers;
-  readonly derived: boolean;
+  /** The code that runs when an instance is made. */
+  readonly construction: Node[];
+  readonly parameterCount: number;
 }
 
 /** `remove` replaces a node whose variables are then not captured. */
@@ -52,11 +54,24 @@ export function outlineClass(
       computedKeys.push({ member, path: dottedName(part.key) });
     }
   }
+  const own = node.body.body.flatMap((part) =>
+    part.type === 'StaticBlock' || part.static ? [] : part,
+  );
+  const constructor = own.find(
+    (part) => part.type === 'MethodDefinition' && part.kind === 'constructor',
+  );
+  const initialisers = own.filter(
+    (part) => part === constructor || part.type === 'PropertyDefinition',
+  );
+  const reachesMethods = initialisers.some(({ start, end }) =>
+    /\bthis(\.#?[\w$]+\(|(?!\.))/.test(text.slice(start, end)),
+  );
   return {
     members,
     computedKeys,
     privates: privateMembers(node),
-    derived: Boolean(node.superClass),
+    construction: reachesMethods ? own : initialisers,
+    parameterCount: (constructor?.value as FunctionNode | undefined)?.params.length ?? 0,
   };
 }
 

@@ -4,6 +4,7 @@ import { fixedKey, type Node, type NodeOf, stringValue, type Tree, writerOf } fr
 /** A name that a function uses and does not declare. */
 export interface FreeVariable {
   readonly name: string;
+  readonly references: Node[];
   assigned: boolean;
   /** Whether it is used in any way but `name.member`. */
   whole: boolean;
@@ -41,6 +42,7 @@ export function describeVariables(
     if (!variable) {
       variable = {
         name,
+        references: [],
         assigned: false,
         whole: false,
         members: new Map(),
@@ -49,6 +51,7 @@ export function describeVariables(
       };
       variables.set(name, variable);
     }
+    variable.references.push(reference);
     noteUse(variable, reference);
     const writer = writerOf(reference);
     if (!writer) continue;

@@ -157,10 +157,6 @@ function naturalName(value: Node): string | undefined {
   const parent = value.parent;
   if (parent?.type === 'VariableDeclarator')
     return parent.id.type === 'Identifier' ? parent.id.name : undefined;
-  if (parent?.type === 'PropertyDefinition') return fixedKey(parent.key, parent.computed);
-  if (parent?.type !== 'ObjectExpression') return undefined;
-  const property = parent.properties.find(
-    (part) => part.type === 'Property' && part.value === value,
-  );
-  return property?.type === 'Property' ? fixedKey(property.key, property.computed) : undefined;
+  const keyed = parent?.type === 'PropertyDefinition' || parent?.type === 'Property';
+  return keyed && parent.value === value ? fixedKey(parent.key, parent.computed) : undefined;
 }

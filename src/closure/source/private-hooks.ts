@@ -37,20 +37,25 @@ export function privateMembers(node: ClassNode): PrivateMembers {
 export const isHookBlock = (member: Node, text: string): boolean =>
   member.type === 'StaticBlock' && text.startsWith(`static{${HOOKS}.`, member.start);
 
-export function addPrivateHooks(node: ClassNode, text: string, edits: Edits): void {
-  const { all, fields, staticFields, branded } = privateMembers(node);
-  if (all.length === 0 || node.body.body.some((member) => isHookBlock(member, text))) return;
+/** The arguments of `expose` that follow the class. They must be evaluated inside it. */
+export function exposeArguments({ all, fields, staticFields, branded }: PrivateMembers): string {
   const accessors = all.map((name) => `["${name}",o=>o.#${name},(o,v)=>{o.#${name}=v}]`);
-  const layout = JSON.stringify({ fields, staticFields, branded });
+  return `${JSON.stringify({ fields, staticFields, branded })},[${accessors}]`;
+}
+
+export function addPrivateHooks(node: ClassNode, text: string, edits: Edits): void {
+  const members = privateMembers(node);
+  if (members.all.length === 0 || node.body.body.some((member) => isHookBlock(member, text)))
+    return;
   // Naming the class in a closure puts it among the scopes of every function written inside it.
   const declared = node.parent?.type === 'VariableDeclarator' ? node.parent.id : undefined;
   const name = node.id ?? (declared?.type === 'Identifier' ? declared : undefined);
   const mention = name ? `,()=>${name.name}` : '';
   edits.insert(
     node.body.start + 1,
-    `static{${HOOKS}.expose(this,${layout},[${accessors}]${mention})}`,
+    `static{${HOOKS}.expose(this,${exposeArguments(members)}${mention})}`,
   );
-  if (!branded) return;
+  if (!members.branded) return;
 
   for (const member of node.body.body) {
     if (member.type === 'MethodDefinition' && member.kind === 'constructor') {

@@ -126,11 +126,6 @@ export function printedRange(node: Node, text: string): { start: number; end: nu
       : null;
     return { start: parent.start + (modifier?.[0].length ?? 0), end: node.end };
   }
-  if (parent?.type !== 'ObjectExpression') return node;
-  const property = parent.properties.find(
-    (part) => part.type === 'Property' && part.value === node,
-  );
-  return property?.type === 'Property' && (property.method || property.kind !== 'init')
-    ? property
-    : node;
+  const isMethod = parent?.type === 'Property' && (parent.method || parent.kind !== 'init');
+  return isMethod && parent.value === node ? parent : node;
 }
