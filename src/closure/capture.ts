@@ -31,7 +31,7 @@ const MAX_SITES = 16;
 
 /** Copies a value, with all that it reaches, as it is now. Throws TaskNotSerializableError. */
 export function capture(value: unknown, site: Site): Capture {
-  const rank = nextMoment();
+  nextMoment();
   const source =
     typeof value === 'function' && extraKeys(value as AnyFunction).length === 0
       ? sourceOf(value)
@@ -44,7 +44,7 @@ export function capture(value: unknown, site: Site): Capture {
 
   const out = writeGraph(value, site, new Inspection());
   for (const template of out.templates) noteSite(template, site);
-  const made = summarise(out, close(out, rank), value, site);
+  const made = summarise(out, close(out, value), value, site);
   const [template] = out.templates;
   if (
     source !== undefined &&
@@ -70,7 +70,7 @@ function noteSite({ sites }: Template, { where }: Site): void {
   if (where && sites.size <= MAX_SITES) sites.add(where);
 }
 
-function close(out: GraphWriter, rank: number): Closure {
+function close(out: GraphWriter, root: unknown): Closure {
   const { header, inspection } = out;
   const named = out.classes.map(({ type }) => type.prototype!);
   const descriptions = named.map((prototype) => describe(prototype, inspection));
@@ -84,7 +84,9 @@ function close(out: GraphWriter, rank: number): Closure {
       if (!(error instanceof TaskNotSerializableError)) throw error;
     }
   }
-  if (descriptions.length > 0) header.rank = rank;
+  header.callable = (Array.isArray(root) ? root : [root]).every(
+    (part) => typeof part === 'function',
+  );
   const code = [
     ...header.templates.map(({ key }) => key),
     ...header.references.map(({ module, path }) => module + path),

@@ -1,12 +1,24 @@
 // The classes that this process knows. A class is defined once a process and keeps its identity;
 // its state (static fields, and the variables that its methods capture) is replaced for each task.
 import type { RecordClass } from '../records/record-class';
+import type { ClassState } from './class-state';
 import type { Harness } from './graph/harness';
 import { endStamping, type PrivateLayout } from './private-state';
 import type { AnyFunction } from './reflection';
 
 /** The WeakMap or WeakSet that a compiler uses for a private member. */
 export type PrivateStore = WeakMap<object, unknown> | WeakSet<object>;
+
+/** Where a class's state came from. Within a task, only a higher rank replaces it. */
+export const enum Rank {
+  Record,
+  Value,
+  /** A function that may call the class's methods. */
+  Caller,
+  /** A function that names the class, and so may share objects with it. */
+  User,
+  Forced,
+}
 
 export interface KnownClass {
   /** Unset until a class that a task declared has been written, because it is a hash of its contents. */
@@ -20,10 +32,10 @@ export interface KnownClass {
   readonly rebuilt?: {
     readonly harness: Harness;
     /** The members as the definition made them, of the class and of its prototype. */
-    readonly declared: readonly [PropertyDescriptorMap, PropertyDescriptorMap];
+    readonly declared: ClassState['members'];
     /** Whose state it has now. */
     task: number;
-    rank: number;
+    rank: Rank;
   };
   description?: Uint8Array;
   recordClass?: RecordClass;
@@ -56,8 +68,8 @@ export const currentTask = (): number => task;
 /** Counts the points at which the user's code may have changed a class's state. */
 export const currentMoment = (): number => moment;
 
-export function nextMoment(): number {
-  return ++moment;
+export function nextMoment(): void {
+  moment++;
 }
 
 /** Call it before each task: a class then gets fresh state from the first closure or record that has it. */

@@ -1,7 +1,14 @@
 // A description stands for a class in encoded records, and is enough to define it in any process:
 // the class's id, a hash of the rest, and then a graph that has the class in it.
 import { BoundedMap } from './bounded-map';
-import { classById, currentMoment, currentTask, type KnownClass } from './class-table';
+import {
+  classById,
+  currentMoment,
+  currentTask,
+  type KnownClass,
+  knownClass,
+  Rank,
+} from './class-table';
 import { Digest } from './digest';
 import { writeGraph } from './graph/pack';
 import { GraphReader } from './graph/reader';
@@ -18,6 +25,8 @@ const text = (bytes: Uint8Array, start: number, end: number): string =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', start, end);
 
 const idIn = (description: Uint8Array): string => text(description, 0, ID_LENGTH);
+
+const hashIn = (description: Uint8Array): string => text(description, ID_LENGTH, PREFIX_LENGTH);
 
 interface Described {
   readonly description: Uint8Array;
@@ -92,20 +101,35 @@ interface Cached {
 const graphs = new BoundedMap<string, Cached>(200);
 
 /** The descriptions that this task's closures brought, which outrank those in its records. */
-const offered = new Map<string, { description: Uint8Array; rank: number }>();
+const offered = new Map<string, { description: Uint8Array; rank: Rank }>();
 let offeredIn = 0;
 
-export function offer(description: Uint8Array, rank: number): void {
+function offers(): typeof offered {
   if (offeredIn !== currentTask()) offered.clear();
   offeredIn = currentTask();
+  return offered;
+}
+
+/** Gives a class the state that a closure saw, now or when a record first needs the class. */
+export function offer(description: Uint8Array, rank: Rank): void {
   const id = idIn(description);
-  if ((offered.get(id)?.rank ?? -1) > rank) return;
-  offered.set(id, { description, rank });
+  if ((offers().get(id)?.rank ?? -1) < rank) offered.set(id, { description, rank });
   const known = classById(id);
   if (!known?.rebuilt) return;
-  if (known.rebuilt.task === currentTask() && known.rebuilt.rank > rank) return;
-  known.description = description;
-  if (known.rebuilt.task !== currentTask() || known.rebuilt.rank < rank) install(description, rank);
+  const best = offered.get(id)!;
+  if (known.rebuilt.task !== currentTask() || known.rebuilt.rank < best.rank)
+    install(best.description, best.rank);
+  known.description = best.description;
+}
+
+/** The class of a description, if another function of this task saw it in a different state. */
+export function contested(description: Uint8Array): KnownClass | undefined {
+  const id = idIn(description);
+  const rival = offers().get(id);
+  if (!rival || rival.rank < Rank.Caller || hashIn(rival.description) === hashIn(description))
+    return undefined;
+  const known = knownClass(classOf(rival.description));
+  return known?.rebuilt && known;
 }
 
 /** The prototype that a description stands for. Its class has this task's state afterwards. */
@@ -114,16 +138,16 @@ export function prototypeOf(description: Uint8Array): object {
   const known = classById(id);
   if (known && (!known.rebuilt || known.rebuilt.task === currentTask()))
     return known.type.prototype!;
-  const newer = offeredIn === currentTask() ? offered.get(id) : undefined;
-  const { imported } = install(newer?.description ?? description, newer?.rank ?? 0);
+  const newer = offers().get(id);
+  const { imported } = install(newer?.description ?? description, newer?.rank ?? Rank.Record);
   return id === IMPORTED ? imported! : classById(id)!.type.prototype!;
 }
 
 export const classOf = (description: Uint8Array): AnyFunction =>
   constructorOf(prototypeOf(description))!;
 
-function install(bytes: Uint8Array, rank: number): Cached {
-  const cached = graphs.obtain(text(bytes, ID_LENGTH, PREFIX_LENGTH), () => {
+export function install(bytes: Uint8Array, rank: Rank): Cached {
+  const cached = graphs.obtain(hashIn(bytes), () => {
     const description = new Uint8Array(bytes);
     return { description, graph: unpack(description.subarray(PREFIX_LENGTH)) };
   });
@@ -132,7 +156,7 @@ function install(bytes: Uint8Array, rank: number): Cached {
   cached.imported = input.read() as object;
   cached.classes = input.classes;
   for (const known of input.classes) {
-    if (!known.rebuilt || known.rebuilt.rank > rank) continue;
+    if (!known.rebuilt || (known.description && known.rebuilt.rank !== rank)) continue;
     known.description = new Uint8Array(cached.description);
     known.description.set(Buffer.from(known.id!, 'latin1'));
   }

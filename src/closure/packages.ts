@@ -1,6 +1,6 @@
 // Files of npm packages: how one is named for another machine, and how it is found there.
 import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import Module, { createRequire } from 'node:module';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { messageOf, SparkError } from '../base/errors';
 
@@ -66,6 +66,13 @@ export function referToFile(file: string): PackageFile {
 export function findFile({ file, relative }: PackageFile): string {
   const candidates = relative.flatMap((path) => moduleRoots.map((root) => join(root, path)));
   return candidates.find((candidate) => existsSync(candidate)) ?? file;
+}
+
+/** Runs code as a module at a path, past any hooks on require(), and gives its exports. */
+export function compileModule(filename: string, code: string, format?: 'module'): unknown {
+  const module = Object.assign(new Module(filename), { filename });
+  (module as unknown as { _compile(...args: unknown[]): void })._compile(code, filename, format);
+  return module.exports;
 }
 
 export function loadFile(target: PackageFile): unknown {

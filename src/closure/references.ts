@@ -1,11 +1,12 @@
 // Values that an executor can get for itself: Node's, a package's or this library's. They travel as
 // the path by which they were found, so every process uses its own.
+import { readFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { types } from 'node:util';
 import { SparkError } from '../base/errors';
 import { isLibraryFile, isPackageFile } from './files';
 import { isStandardGlobal } from './globals';
-import { loadFile, nodeRequire, type PackageFile, referToFile } from './packages';
+import { compileModule, loadFile, nodeRequire, type PackageFile, referToFile } from './packages';
 import {
   type AnyFunction,
   type Fields,
@@ -15,6 +16,8 @@ import {
   ownValue,
   sourceOf,
 } from './reflection';
+
+import type { Origin } from './scripts';
 
 export interface Reference {
   readonly root: 'global' | 'node' | 'library' | 'package';
@@ -139,13 +142,15 @@ export function indexLazyBuiltins(): void {
 }
 
 /** For an ES module, which require.cache does not list. Requiring it gives the same instance. */
-export function indexPackageFile(file: string): void {
-  if (indexedModules.has(file)) return;
+export function indexPackageFile({ file, isModule }: Origin): void {
+  if (!isModule || indexedModules.has(`esm ${file}`)) return;
+  indexedModules.add(`esm ${file}`);
   try {
-    indexModule('package', file, nodeRequire(file));
+    // tsx's hook on require() would compile a second copy of it.
+    indexModule('package', file, compileModule(file, readFileSync(file, 'utf8'), 'module'));
     lateFinds++;
   } catch {
-    indexedModules.add(file);
+    // It awaits at its top level, so executors could not require it either.
   }
 }
 

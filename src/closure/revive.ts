@@ -1,7 +1,8 @@
 import { types } from 'node:util';
-import type { KnownClass } from './class-table';
+import { withOwnState } from './class-state';
+import { type KnownClass, Rank } from './class-table';
 import type { Closure } from './closure';
-import { classOf, offer } from './descriptions';
+import { classOf, contested, install, offer } from './descriptions';
 import { GraphReader } from './graph/reader';
 import { unpack, type Unpacked } from './graph/wire';
 import { type Fields, isObject } from './reflection';
@@ -25,30 +26,40 @@ function open(closure: Closure): Opened {
   return entry;
 }
 
-function read(closure: Closure, resetsClasses: boolean): unknown {
-  const entry = open(closure);
-  const { header, attachments } = entry.graph;
-  const rank = header.rank ?? 0;
-  // The extra half lets a closure replace the state that it gave a class before.
-  const input = new GraphReader(entry.graph, { rank: resetsClasses ? rank + 0.5 : rank, classOf });
+function read(entry: Opened, rank: Rank): unknown {
+  const input = new GraphReader(entry.graph, { rank, classOf });
   const value = input.read();
   entry.classes = input.classes;
-  if (resetsClasses) for (const description of attachments) offer(description, rank);
   return value;
 }
 
 /** A fresh copy of the captured values on every call. The compiled code is kept. */
 export function revive(closure: Closure): unknown {
-  return read(closure, true);
+  const entry = open(closure);
+  const { header, attachments: descriptions } = entry.graph;
+  const rivals = header.callable
+    ? descriptions.flatMap((description) => contested(description) ?? [])
+    : [];
+  const load = (rank: Rank): unknown => {
+    const value = read(entry, rank);
+    for (const description of descriptions) offer(description, Math.min(rank, Rank.Caller));
+    return value;
+  };
+  if (rivals.length === 0) return load(header.callable ? Rank.User : Rank.Value);
+  return withOwnState(rivals, () => {
+    for (const description of descriptions)
+      if (contested(description)) install(description, Rank.Forced);
+    return load(Rank.Forced);
+  });
 }
 
 /** Makes fresh copies quickly, for a zero value that is needed once a key. */
 export function reviver(closure: Closure): () => unknown {
   const sample = revive(closure);
+  const entry = open(closure);
   // What travels by reference is not to be copied.
-  const copy =
-    open(closure).graph.header.references.length > 0 ? undefined : copierOf(sample, new Set());
-  return copy ?? (() => read(closure, false));
+  const copy = entry.graph.header.references.length > 0 ? undefined : copierOf(sample, new Set());
+  return copy ?? (() => read(entry, Rank.Value));
 }
 
 const MAX_COPIED_OBJECTS = 64;

@@ -45,14 +45,23 @@ function registeredScriptOf(source: string): UserScript | undefined {
 export const isRegisteredSource = (source: string): boolean =>
   registeredScriptOf(source) !== undefined;
 
-export type Origin = { readonly owner: 'user' | 'node' | 'package'; readonly file: string };
+export interface Origin {
+  readonly owner: 'user' | 'node' | 'package';
+  readonly file: string;
+  readonly isModule?: boolean;
+}
 
 export function originOf(analysis: Analysis, surroundings: () => Surroundings): Origin {
   const script = registeredScriptOf(analysis.source);
   if (script) return { owner: 'user', file: script.filename };
-  const file = pathOfUrl(scriptById(surroundings().location.scriptId)?.url ?? '');
+  const { url = '', isModule } = scriptById(surroundings().location.scriptId) ?? {};
+  const file = pathOfUrl(url);
   if (file.startsWith('node:')) return { owner: 'node', file };
-  return { owner: isPackageFile(file) && !isLibraryFile(file) ? 'package' : 'user', file };
+  return {
+    owner: isPackageFile(file) && !isLibraryFile(file) ? 'package' : 'user',
+    file,
+    isModule,
+  };
 }
 
 export const folderOf = ({ file }: Origin): string =>

@@ -3,27 +3,29 @@ import { BoundedMap } from './bounded-map';
 import { nextMoment } from './class-table';
 import { isLibraryFile } from './files';
 import { mapPosition, mapRawPosition } from './positions';
+import { TEMPLATE_URL } from './source/template';
 
 const FRAME = /^(\s+at )(?:(.*?) \()?((?:(?! \().)*|.*):(\d+):(\d+)\)?$/;
 
 /** Gives a stack by the user's own files and lines, without the frames of this library or of Node. */
 export function mapStack(stack: string): string {
-  return stack
-    .split('\n')
-    .flatMap((text) => {
-      const frame = FRAME.exec(text);
-      if (!frame) return /^\s+at (.* \()?(<anonymous>|native|index \d+)\)?$/.test(text) ? [] : text;
-      const [, at, name, location, line, column] = frame;
-      const url = location.replace(/^async /, '');
-      if (/^(node:|evalmachine|eval at |spark-ts:)/.test(url) || isLibraryFile(url)) return [];
-      const position = mapPosition(url, Number(line), Number(column));
-      if (!position && !name) return [];
-      const place = position
-        ? `${position.file}:${position.line}:${position.column}`
-        : 'line unknown';
-      return name ? `${at}${name} (${place})` : at + place;
-    })
-    .join('\n');
+  const mapped = stack.split('\n').flatMap(mapFrame);
+  // With no frame of the user's, the library's are all there is to tell where a fault lies.
+  const isFault =
+    /^(Type|Range|Reference)?Error\b/.test(stack) && !mapped.some((text) => FRAME.test(text));
+  return isFault && !stack.includes(TEMPLATE_URL) ? stack : mapped.join('\n');
+}
+
+function mapFrame(text: string): string | [] {
+  const frame = FRAME.exec(text);
+  if (!frame) return /^\s+at (.* \()?(<anonymous>|native|index \d+)\)?$/.test(text) ? [] : text;
+  const [, at, name, location, line, column] = frame;
+  const url = location.replace(/^async /, '');
+  if (/^(node:|evalmachine|eval at |spark-ts:)/.test(url) || isLibraryFile(url)) return [];
+  const position = mapPosition(url, Number(line), Number(column));
+  if (position ? isLibraryFile(position.file) : !name) return [];
+  const place = position ? `${position.file}:${position.line}:${position.column}` : 'line unknown';
+  return name ? `${at}${name} (${place})` : at + place;
 }
 
 const sites = new BoundedMap<string, string>(10_000);

@@ -19,9 +19,11 @@ const factories = new BoundedMap<string, Factory>(5000);
 
 /** What a template's code knows as `$spark`. */
 export class Harness implements Bindable {
-  bind!: Bindable['bind'];
+  /** The variables' values by slot, as last bound or assigned. */
+  readonly values: unknown[] = [];
   peers?: Bindable['peers'];
   import?: unknown;
+  private setVariable!: Bindable['bind'];
 
   constructor(
     readonly parent: unknown,
@@ -35,11 +37,16 @@ export class Harness implements Bindable {
       return runInThisContext(code, { filename: TEMPLATE_URL + key });
     });
     const [bind, fn] = factory.call(receiver, this);
-    this.bind = bind;
+    this.setVariable = bind;
     return fn;
   }
 
+  bind(slot: number, value: unknown): void {
+    this.setVariable(slot, (this.values[slot] = value));
+  }
+
   assigned(result: unknown, slot: number, value: unknown): unknown {
+    this.values[slot] = value;
     const peers = this.peers?.[slot];
     if (peers) for (const [peer, peerSlot] of peers) peer.bind(peerSlot, value);
     return result;

@@ -94,10 +94,11 @@ function identify(
   if (reference) return reference;
   if (isNativeSource(sourceOf(type))) throw nativeState(nameOf(type), subclass);
   const inspected = inspection.of(type);
-  const { owner, file } = inspected.origin();
+  const origin = inspected.origin();
+  const { owner, file } = origin;
   if (owner === 'user') return void adoptClass(inspected);
   if (owner === 'node') indexLazyBuiltins();
-  else indexPackageFile(file);
+  else indexPackageFile(origin);
   const found = referenceTo(type);
   if (found) return found;
   throw owner === 'node' ? nativeState(nameOf(type), subclass) : notExported(type, file);

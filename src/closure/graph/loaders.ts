@@ -1,11 +1,11 @@
 // `require` and `import()` inside a task. Names are resolved on the driver, from the user's file.
 import { existsSync } from 'node:fs';
-import Module, { createRequire, isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isLibraryFile, isPackageFile } from '../files';
 import type { InspectedFunction } from '../inspected-function';
-import { findFile, loadFile, type PackageFile, referToFile } from '../packages';
+import { compileModule, findFile, loadFile, type PackageFile, referToFile } from '../packages';
 import { resolveReference } from '../references';
 import { Refusal } from '../refusal';
 import { folderOf } from '../scripts';
@@ -135,14 +135,8 @@ const importers = new Map<string, Import>();
 /** `import()` resolves from the module that it is written in, so this compiles one in that place. */
 function importFrom(filename: string): Import {
   if (!importers.has(filename)) {
-    const module = new Module(filename) as Module & {
-      _compile(code: string, filename: string): void;
-    };
-    module._compile(
-      'module.exports = (specifier, options) => import(specifier, options)',
-      filename,
-    );
-    importers.set(filename, module.exports);
+    const code = 'module.exports = (specifier, options) => import(specifier, options)';
+    importers.set(filename, compileModule(filename, code) as Import);
   }
   return importers.get(filename)!;
 }

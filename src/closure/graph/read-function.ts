@@ -4,9 +4,10 @@ import {
   currentTask,
   type KnownClass,
   type PrivateStore,
+  Rank,
 } from '../class-table';
-import { writeStores } from '../instances';
-import { isPrivateSymbol, privateAccess, privateSymbol } from '../private-state';
+import { applyState, type Members, membersOf } from '../class-state';
+import { privateAccess, privateSymbol } from '../private-state';
 import { type AnyFunction, type Fields, ownValue } from '../reflection';
 import { Harness } from './harness';
 import { readEach, readProperties } from './read-properties';
@@ -22,7 +23,7 @@ export function readFunction(input: GraphReader): AnyFunction {
     privates.push(privateSymbol(owners[i] as AnyFunction, owners[i + 1] as string));
   const harness = new Harness(parent, [], privates);
   input.later((fn: AnyFunction) => {
-    readVariables(harness, input);
+    readVariables(harness, input).forEach((value, slot) => harness.bind(slot, value));
     readOwnParts(fn, input);
   }, harness);
   return harness.instantiate(template, receiver);
@@ -35,19 +36,17 @@ export function readBound(input: GraphReader): AnyFunction {
   return Function.prototype.bind.call(target, receiver, ...input.list());
 }
 
-/** With no harness, the values are read and dropped. */
-function readVariables(harness: Harness | undefined, input: GraphReader): void {
+/** Gives the variables' values by slot. */
+function readVariables(harness: Harness | undefined, input: GraphReader): unknown[] {
   const { wire } = input;
-  for (let left = wire.natural(); left > 0; left--) {
-    const slot = wire.natural();
-    const value = input.value();
-    harness?.bind(slot, value);
-  }
+  const values: unknown[] = [];
+  for (let left = wire.natural(); left > 0; left--) values[wire.natural()] = input.value();
   if (wire.flag()) Object.assign(harness ?? {}, { import: input.value() });
   for (let left = wire.natural(); left > 0; left--) {
     const [holder, key, value] = [input.value() as Fields, wire.string(), input.value()];
     if (!input.isLocal) holder[key] = value;
   }
+  return values;
 }
 
 function restore(fn: AnyFunction, key: 'name' | 'length', value: unknown): void {
@@ -82,11 +81,7 @@ export function readClass(input: GraphReader): AnyFunction {
     if (parent) Object.setPrototypeOf(type, parent);
     if (inherited !== undefined) Object.setPrototypeOf(type.prototype, inherited);
     restore(type, 'name', name);
-    const declared = [
-      Object.getOwnPropertyDescriptors(type),
-      Object.getOwnPropertyDescriptors(type.prototype),
-    ] as const;
-    const rebuilt = { harness, declared: declared as never, task: -1, rank: 0 };
+    const rebuilt = { harness, declared: membersOf({ type }), task: -1, rank: Rank.Record };
     known = addClass({ id, type, privates: privateAccess(type), stores, rebuilt });
   }
   input.classes[position] = known;
@@ -99,51 +94,27 @@ export function readClass(input: GraphReader): AnyFunction {
   return known.type;
 }
 
+/** With no class to give it to, the state is read and dropped. */
 function readState(known: KnownClass | undefined, input: GraphReader): void {
   const rebuilt = known?.rebuilt;
-  readVariables(rebuilt?.harness, input);
-  readMembers(known?.type, rebuilt?.declared[0], input);
-  readMembers(known?.type.prototype, rebuilt?.declared[1], input);
+  const variables = readVariables(rebuilt?.harness, input);
+  const members = [
+    readMembers(rebuilt?.declared[0], input),
+    readMembers(rebuilt?.declared[1], input),
+  ] as const;
   const statics = input.list();
   if (!known || !rebuilt) return;
-  const { type, stores } = known;
-  const access = privateAccess(type);
-  access?.staticFields.forEach((name, i) => access.accessors.get(name)![2](type, statics[i]));
-  writeStores(stores, type, statics.slice(access?.staticFields.length));
-  rebuilt.harness.peers = undefined;
-  input.finally(() =>
-    Object.assign(rebuilt, { task: currentTask(), rank: Math.floor(input.options.rank) }),
-  );
+  applyState(known, { variables, members, statics });
+  // A task that is terminated before then leaves the class marked as stale.
+  const rank = Math.min(input.options.rank, Rank.User);
+  input.finally(() => Object.assign(rebuilt, { task: currentTask(), rank }));
 }
 
-const PERMANENT = new Set<PropertyKey>([
-  'length',
-  'name',
-  'prototype',
-  'constructor',
-  'arguments',
-  'caller',
-]);
-
-/** Leaves alone what is right already, so that optimised code that depends on it stays valid. */
-function readMembers(
-  holder: object | undefined,
-  original: PropertyDescriptorMap | undefined,
-  input: GraphReader,
-): void {
-  const unwanted = new Set<PropertyKey>(holder ? Reflect.ownKeys(holder) : []);
+function readMembers(original: Members | undefined, input: GraphReader): Members {
+  const members: Members = new Map();
   readEach(input, (key, descriptor, declared) => {
-    if (!holder) return;
-    unwanted.delete(key);
     // The next task must be able to replace it.
-    const wanted = { ...(declared && original![key]), ...descriptor, configurable: true };
-    const present = Object.getOwnPropertyDescriptor(holder, key) as Fields | undefined;
-    if (
-      Object.entries(wanted).some(([part, value]) => !present || !Object.is(present[part], value))
-    ) {
-      Reflect.defineProperty(holder, key, wanted);
-    }
+    members.set(key, { ...(declared && original?.get(key)), ...descriptor, configurable: true });
   });
-  for (const key of unwanted)
-    if (!PERMANENT.has(key) && !isPrivateSymbol(key)) Reflect.deleteProperty(holder!, key);
+  return members;
 }

@@ -1,7 +1,7 @@
 // The mirror of writer.ts: makes each object from its head, then fills them in the same order.
 import { promisify } from 'node:util';
 import { SparkError } from '../../base/errors';
-import type { KnownClass } from '../class-table';
+import type { KnownClass, Rank } from '../class-table';
 import { PROCESS_ID } from '../digest';
 import { withIdentity } from '../identities';
 import { layoutOf } from '../instances';
@@ -17,8 +17,7 @@ import { damaged, Tag, type Unpacked, WireReader } from './wire';
 export type Fill = (value: never, input: GraphReader) => void;
 
 export interface ReadOptions {
-  /** A class takes this graph's state unless it has one of a higher rank in this task. */
-  readonly rank: number;
+  readonly rank: Rank;
   /** The class in a description. */
   classOf(description: Uint8Array): AnyFunction;
 }

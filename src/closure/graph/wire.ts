@@ -71,8 +71,8 @@ export interface Header {
   links: Binding[][];
   /** The process that wrote it, which needs none of its changes to globals and packages. */
   origin?: string;
-  /** Where two closures of a task hold the state of one class, that of the higher rank counts. */
-  rank?: number;
+  /** Whether the root is a function, or an array of them. */
+  callable?: boolean;
 }
 
 class ByteStream {

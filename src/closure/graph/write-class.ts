@@ -9,9 +9,8 @@ import {
 import { uniqueId } from '../digest';
 import { isStandardGlobal } from '../globals';
 import type { InspectedFunction } from '../inspected-function';
-import { privateFieldValues } from '../inspector';
-import { readStores } from '../instances';
-import { isPrivateSymbol, privateAccess } from '../private-state';
+import { staticsOf } from '../class-state';
+import { isPrivateSymbol } from '../private-state';
 import { type Fields, functionsAt, nameOf, sourceOf } from '../reflection';
 import { Refusal } from '../refusal';
 import type { ComputedKey, Member } from '../source/class-outline';
@@ -90,7 +89,7 @@ export function writeClass(known: KnownClass, out: GraphWriter): Body | void {
       outline?.members.filter(({ isStatic }) => !isStatic),
       out,
     );
-    const statics = [...staticPrivates(known), ...readStores(stores, type)];
+    const statics = staticsOf(known);
     if (statics.length > 0) out.classState = true;
     out.list(statics, { label: 'a private static field' });
   };
@@ -114,14 +113,6 @@ function writeMembers(
     if (!declared) out.classState = true;
     return declared;
   });
-}
-
-function staticPrivates({ type, privates }: KnownClass): unknown[] {
-  if (!privates?.staticFields.length) return [];
-  const access = privateAccess(type);
-  return access
-    ? privates.staticFields.map((name) => access.accessors.get(name)![1](type))
-    : privateFieldValues(type);
 }
 
 function valueOfKey({ member, path }: ComputedKey, inspected: InspectedFunction): unknown {

@@ -39,10 +39,11 @@ export function writeFunction(fn: AnyFunction, out: GraphWriter): Body | void {
   const inspected = out.inspection.of(fn);
   const isClass = looksLikeClass(inspected);
   // A function that uses nothing around it is the same whoever wrote it.
-  const origin = isClass || mayBeForeign(inspected) ? inspected.origin() : undefined;
+  const origin =
+    isClass || mayBeForeign(inspected, out.current === 0) ? inspected.origin() : undefined;
   if (origin && origin.owner !== 'user') {
     if (origin.owner === 'node') indexLazyBuiltins();
-    else indexPackageFile(origin.file);
+    else indexPackageFile(origin);
     if ((reference = referenceTo(fn))) return writeReference(fn, reference, out);
     if (origin.owner === 'node') return writePromisified(inspected, out);
     if (isClass) throw notExported(fn, origin.file);
@@ -51,13 +52,17 @@ export function writeFunction(fn: AnyFunction, out: GraphWriter): Body | void {
 }
 
 /** Finding a function's file costs a start of the debugger, so a user's plain arrow is spared it. */
-function mayBeForeign(inspected: InspectedFunction): boolean {
+function mayBeForeign(inspected: InspectedFunction, isRoot: boolean): boolean {
   const { fn, analysis } = inspected;
   return (
     extraKeys(fn).length > 0 ||
     analysis.variables.some(({ name }) => {
       try {
-        return isObject(inspected.find(name)?.value);
+        const { value, scope } = inspected.find(name) ?? {};
+        return (
+          isObject(value) &&
+          (!isRoot || scope?.description === 'Module' || analysis.kind !== 'arrow')
+        );
       } catch {
         return false; // Refused later, with the path.
       }
