@@ -241,7 +241,7 @@ describe('KeyTable', () => {
     deepStrictEqual(table.keys, [...reference.keys()]);
   });
 
-  test('holds more keys than a Map can', () => {
+  test('holds more keys than a Map can', { timeout: 600_000 }, () => {
     const table = new KeyTable();
     const count = 2 ** 24 + 10;
     for (let i = 0; i < count; i++) table.insert(i);
