@@ -2,7 +2,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, SparkError } from '../base/errors';
 import { packageFile } from '../base/package-files';
-import { cachedFolder } from './cached-folder';
+import { cachedFolder } from '../config/cached-folder';
 
 export function isTarball(path: string): boolean {
   return /\.(tgz|tar|tar\.gz)$/i.test(path);

@@ -3,8 +3,8 @@ import { basename, join } from 'node:path';
 import { SparkError } from '../base/errors';
 import { type GivenSetting, isJvmLibrary, Settings, splitList, usesApache } from '../config';
 import { unpack } from './archives';
-import { cachedFolder } from './cached-folder';
-import { existingPath, isRemote, splitAlias } from './local-paths';
+import { cachedFolder } from '../config/cached-folder';
+import { existingPath, isRemote, splitAlias } from '../base/local-paths';
 
 const PATH_LISTS = ['spark.files', 'spark.archives', 'spark.jars'];
 

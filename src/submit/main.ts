@@ -9,7 +9,7 @@ import { createCommand, givenSettings } from './command';
 import { compileWithCache } from './compile/cache';
 import { compileRequest } from './compile/program';
 import { checkedSettings, installLibraries, startDriver } from './launch';
-import { existingPath } from './local-paths';
+import { existingPath } from '../base/local-paths';
 import { fail, failVerbosely, writeOutputThrough } from './output';
 
 interface SubmitOptions {

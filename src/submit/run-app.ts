@@ -1,7 +1,7 @@
 import { SparkError } from '../base/errors';
 import type { Program } from './compile/program';
 import type { Libraries } from './libraries/libraries';
-import { displayPath } from './local-paths';
+import { displayPath } from '../base/local-paths';
 import { runProgram } from './modules';
 import { fail } from './output';
 

@@ -8,7 +8,7 @@ import type { Program } from '../compile/program';
 import { linkFolders } from '../libraries/install';
 import { LIBRARY } from '../../base/manifest';
 import type { Installation } from '../libraries/search';
-import { isRemote } from '../local-paths';
+import { isRemote } from '../../base/local-paths';
 import { BUNDLE_VERSION, type BundleManifest, MANIFEST_FILE } from './format';
 
 /** An unpacked bundle, with absolute paths. */

@@ -8,7 +8,7 @@ import { compile } from '../compile/compile';
 import { compileRequest } from '../compile/program';
 import type { Libraries } from '../libraries/libraries';
 import { ancestors, findPackage } from '../../base/manifest';
-import { isRemote, splitAlias } from '../local-paths';
+import { isRemote, splitAlias } from '../../base/local-paths';
 import { BUNDLE_VERSION, type BundleManifest, CARRIED, MANIFEST_FILE } from './format';
 import { packageOf, PackageTree } from '../../base/package-tree';
 

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import type { Message } from 'esbuild';
 import { SparkError } from '../../base/errors';
 import { packageName } from '../../base/manifest';
-import { displayPath } from '../local-paths';
+import { displayPath } from '../../base/local-paths';
 import type { CompileRequest } from './program';
 import { preamble } from './sources';
 

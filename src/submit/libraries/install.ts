@@ -12,7 +12,7 @@ import { SparkError } from '../../base/errors';
 import { packageFile } from '../../base/package-files';
 import { redact } from '../../config';
 import { unpack } from '../archives';
-import { cachedFolder, digest } from '../cached-folder';
+import { cachedFolder, digest } from '../../config/cached-folder';
 import { findPackage, LIBRARY, packageName, readManifest } from '../../base/manifest';
 import { npmInstall, type NpmOptions } from './npm';
 import type { Installation } from './search';

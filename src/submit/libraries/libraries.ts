@@ -5,7 +5,7 @@ import { SparkError } from '../../base/errors';
 import { packageFile } from '../../base/package-files';
 import { isJvmLibrary, type Settings, splitList } from '../../config';
 import { isTarball } from '../archives';
-import { existingPath, isRemote } from '../local-paths';
+import { existingPath, isRemote } from '../../base/local-paths';
 import { LIBRARY, readManifest } from '../../base/manifest';
 import type { Installation } from './search';
 

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { SparkError } from '../base/errors';
+import { SparkError } from './errors';
 
 /** Whether an entry names something that is not on this machine, such as hdfs://… */
 export function isRemote(entry: string): boolean {

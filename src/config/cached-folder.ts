@@ -9,12 +9,12 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, SparkError } from '../base/errors';
-import { cachePath, DAY_MS, removeOld } from '../config';
+import { cachePath, DAY_MS, removeOld } from './cache';
 
 const DRAFT = 'draft-';
 
 /** The kinds of folder in the cache, and how long one is kept after its last use. */
-const KEPT_MS = { packages: Infinity, archives: 30 * DAY_MS };
+const KEPT_MS = { packages: Infinity, archives: 30 * DAY_MS, bridge: 30 * DAY_MS };
 
 export function digest(data: string | Uint8Array): string {
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
