@@ -2,16 +2,18 @@ import { readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { TaskContext } from 'spark-ts';
 import { describe, expect, test } from 'vitest';
+import { errorOf } from '../support/context';
 import { folderWith } from '../support/commands';
 import {
+  filesIn,
   firstTime,
   flipByte,
+  isRunning,
   note,
   noted,
   PATIENTLY,
   sorted,
   startApp,
-  thrownBy,
   upTo,
 } from './support/app';
 
@@ -38,11 +40,13 @@ describe('a lost executor', () => {
 
   test('ends the job after four tries, naming process.exit', () => {
     const { sc, notes } = startApp('local');
-    const error = thrownBy(() =>
+    const error = errorOf(() =>
       sc.parallelize([1], 1).foreach(() => (note(notes, 'tries', 1), process.exit(3))),
     );
-    expect(error.code).toBe('EXECUTOR_LOST');
-    expect(error.message).toContain('process.exit(3)');
+    expect(error).toMatchObject({
+      code: 'EXECUTOR_LOST',
+      message: expect.stringContaining('process.exit(3)'),
+    });
     expect(noted(notes, 'tries')).toHaveLength(4);
     expect(sc.range(5).count()).toBe(5);
   });
@@ -52,7 +56,7 @@ describe('a lost executor', () => {
     const { sc } = startApp('local', {
       'spark.executorEnv.NODE_OPTIONS': `-r ${folder}/preload.js`,
     });
-    expect(thrownBy(() => sc.range(5).count())).toMatchObject({
+    expect(errorOf(() => sc.range(5).count())).toMatchObject({
       code: 'EXECUTOR_START_FAILED',
       message: expect.stringContaining('status 7'),
     });
@@ -156,6 +160,13 @@ describe('spark.local.dir', () => {
     expect(shuffled.count()).toBe(100);
   });
 
+  test('may list folders, of which the first usable one is taken', () => {
+    const usable = join(folderWith(), 'not', 'yet');
+    const { sc } = startApp('local', { 'spark.local.dir': `/proc/no/such/folder,${usable}` });
+    expect(sc.range(0, 100, 1, 2).repartition(2).count()).toBe(100);
+    expect(filesIn(usable, 'shuffle')).toHaveLength(2);
+  });
+
   test('that cannot be written gives an error, and works once it is mended', () => {
     const blocker = join(folderWith({ file: '' }), 'file');
     const { sc } = startApp('local', { 'spark.local.dir': blocker });
@@ -191,16 +202,20 @@ describe('cancelling', () => {
     expect(noted(notes, 'computed')).toHaveLength(1);
   });
 
-  test('replaces an executor whose task nothing else can stop', async () => {
+  test.each([
+    ['spins after an await', false],
+    ['loops over timers', true],
+  ])('replaces an executor whose task %s', async (_, awaits) => {
     const { sc, notes } = startApp('local');
     const job = sc.parallelize([0], 1).async.foreach(async () => {
-      await new Promise((resolve) => setTimeout(resolve));
-      note(notes, 'started', 1);
-      for (;;);
+      const pause = () => new Promise((resolve) => setTimeout(resolve, 5));
+      await pause();
+      for (note(notes, 'pid', process.pid); ;) if (awaits) await pause();
     });
-    await expect.poll(() => noted(notes, 'started'), PATIENTLY).toEqual([1]);
+    await expect.poll(() => noted(notes, 'pid')[0], PATIENTLY).toBeGreaterThan(0);
     job.cancel();
     await expect(job).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+    expect(noted(notes, 'pid').filter(isRunning)).toEqual([]);
     expect(sc.range(5).count()).toBe(5);
   });
 

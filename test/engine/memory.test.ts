@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { StorageLevel } from 'spark-ts';
 import { describe, expect, test } from 'vitest';
+import { errorOf } from '../support/context';
 import {
   type App,
   firstTime,
@@ -10,7 +11,6 @@ import {
   PATIENTLY,
   sorted,
   startApp,
-  thrownBy,
   upTo,
 } from './support/app';
 
@@ -144,7 +144,7 @@ describe('in a small executor', () => {
 
 test('results over spark.driver.maxResultSize fail before they are all computed', () => {
   const app = startApp('local', { 'spark.driver.maxResultSize': '2m' });
-  const error = thrownBy(() => tracked(app, 'computed', 50, 1).collect());
+  const error = errorOf(() => tracked(app, 'computed', 50, 1).collect());
   expect(error).toMatchObject({
     code: 'RESULT_TOO_LARGE',
     message: expect.stringContaining('maxResultSize'),

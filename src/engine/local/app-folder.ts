@@ -1,6 +1,7 @@
 import {
   chmodSync,
   cpSync,
+  existsSync,
   mkdirSync,
   readdirSync,
   realpathSync,
@@ -9,7 +10,7 @@ import {
   unlink,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf, SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { type Settings, splitList } from '../../config';
@@ -97,7 +98,7 @@ export class AppFolder {
 
   private create(path: string): unknown {
     try {
-      mkdirSync(resolve(path, '..'), { recursive: true });
+      makeParents(path);
       // Not recursive, so that a folder that someone else made is never taken over.
       mkdirSync(path, { mode: 0o700 });
       this.created = true;
@@ -105,6 +106,18 @@ export class AppFolder {
     } catch (error) {
       return error;
     }
+  }
+}
+
+/** Node's recursive mkdir loops for ever where a folder exists but takes no entries, as /proc. */
+function makeParents(path: string): void {
+  const parent = dirname(path);
+  if (existsSync(parent)) return;
+  makeParents(parent);
+  try {
+    mkdirSync(parent);
+  } catch (error) {
+    if (errorCode(error) !== 'EEXIST') throw error;
   }
 }
 

@@ -77,15 +77,6 @@ export function isRunning(pid: number): boolean {
   }
 }
 
-export function thrownBy(action: () => unknown): Error & { code?: string } {
-  try {
-    action();
-  } catch (error) {
-    return error as Error;
-  }
-  throw new Error('Nothing was thrown');
-}
-
 export const upTo = (n: number): number[] => [...Array(n).keys()];
 export const sorted = (numbers: number[]): number[] => numbers.sort((a, b) => a - b);
 export const PATIENTLY = { timeout: 60_000, interval: 10 };

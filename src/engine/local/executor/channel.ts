@@ -48,7 +48,8 @@ export class Channel {
   /** Obeys the commands that have arrived while a task kept the event loop from turning. */
   poll(): void {
     critical(() => {
-      for (let length; (length = this.read(COMMAND_FD));) this.deliver(length);
+      // Some may have come in the very chunk that launched the task.
+      for (let length = 1; length > 0;) this.deliver((length = this.read(COMMAND_FD)));
     });
   }
 

@@ -11,6 +11,7 @@ import { BlockStore } from './block-store';
 import { type Channel, die } from './channel';
 import { isUnsound } from './critical';
 import { GcTimer } from './gc-timer';
+import { comesToRest, countActiveWork } from './leftovers';
 import { LocalEnvironment, type Surroundings } from './local-environment';
 import { StageProfiler } from './stage-profiler';
 import { ShuffleReader } from './shuffle-reader';
@@ -88,10 +89,14 @@ export class Executor {
     const env = (this.running = new LocalEnvironment(this.around, task, launch));
     this.around.profiler.observe(task.stageId);
     this.gc.take();
+    const activeBefore = countActiveWork();
     const started = performance.now();
     const outcome = await this.runner.run(task, env, (work) => this.guard(work));
     // A rejection that the task left unhandled comes to light only now.
     await new Promise(nextTurn);
+    if (env.verdict?.kind === 'interrupted' && !(await comesToRest(activeBefore))) {
+      this.exit('was ended because its cancelled task had left work running');
+    }
     const finishing = performance.now();
     const ending = env.verdict ?? endingOf(outcome, env);
     const now = performance.now();
