@@ -23,6 +23,7 @@ export function isStandardGlobal(name: string): boolean {
 export type Patch = readonly [holder: object, key: string, value: unknown];
 
 const startingEnvironment = { ...process.env };
+const everChanged = new Set<string>();
 
 /** What a function that uses a global object would miss on an executor. */
 export function patchesFor(value: unknown, variable: FreeVariable, analysis: Analysis): Patch[] {
@@ -36,13 +37,18 @@ export function patchesFor(value: unknown, variable: FreeVariable, analysis: Ana
   const patches: Patch[] = [];
   if (value === process && uses('argv')) patches.push([process, 'argv', process.argv]);
   if (value === process.env || (value === process && uses('env'))) {
-    for (const name of analysis.properties) {
-      const current = process.env[name];
-      if (typeof current === 'string' && current !== startingEnvironment[name])
-        patches.push([process.env, name, current]);
-    }
+    patches.push(...environmentChanges([...Object.keys(process.env), ...everChanged]));
   }
   return patches;
+}
+
+function environmentChanges(names: string[]): Patch[] {
+  // A variable that is back at its first value must go back on the executors too.
+  for (const name of names)
+    if (process.env[name] !== startingEnvironment[name]) everChanged.add(name);
+  return [...new Set(names)]
+    .filter((name) => everChanged.has(name))
+    .map((name) => [process.env, name, process.env[name]]);
 }
 
 const EXTENSIBLE = [Object, Array, String, Number, BigInt, Date, Map, Set, RegExp].flatMap(
@@ -50,10 +56,10 @@ const EXTENSIBLE = [Object, Array, String, Number, BigInt, Date, Map, Set, RegEx
 );
 EXTENSIBLE.push(Math as never);
 
-/** The members that a function names and that the application has assigned to built-in types. */
+/** What the application has changed in built-in types: the time zone, and members that a function names. */
 export function extensionsFor({ properties }: Analysis): Patch[] {
-  const patches: Patch[] = [];
-  if (properties.size === 0) return patches;
+  if (properties.size === 0) return [];
+  const patches = environmentChanges(['TZ']);
   for (const holder of EXTENSIBLE) {
     for (const key of Object.keys(holder))
       if (properties.has(key)) patches.push([holder, key, (holder as Fields)[key]]);

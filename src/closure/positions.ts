@@ -141,8 +141,12 @@ function candidatesFor(template: Template): Occurrence[] {
   }
   if (all.length === 1 || template.sites.size > 1) return all;
   return all.filter((occurrence) => {
-    const start = positionOf(occurrence, 0);
-    return start && template.sites.has(`${basename(start.file)}:${start.line}`);
+    const { script, text, offset } = occurrence;
+    const compiled = { file: fileOf(script), line: positionAt(text, offset).line + 1 };
+    // A call site names the file that ran: the compiled one, unless that kept its source's name.
+    const mapped = positionOf(occurrence, 0);
+    const start = mapped?.file === compiled.file ? mapped : compiled;
+    return template.sites.has(`${basename(start.file)}:${start.line}`);
   });
 }
 

@@ -3,6 +3,7 @@ import { Digest } from '../digest';
 import type { Inspection } from '../inspected-function';
 import { expireReferences, lateFindCount } from '../references';
 import { nativeState, notSerializable, Refusal, type Site } from '../refusal';
+import { checkLeftBehind } from './driver-only';
 import { isPrivateStore } from './write-class';
 import { GraphWriter } from './writer';
 
@@ -18,6 +19,7 @@ export function writeGraph(value: unknown, site: Site, inspection: Inspection): 
       if (!isPrivateStore(collection))
         throw nativeState('get' in collection ? 'WeakMap' : 'WeakSet');
     }
+    checkLeftBehind(out);
     out.current = -1;
     out.header.links = out.bindings.links();
   } catch (error) {

@@ -8,7 +8,7 @@ import {
 } from '../class-table';
 import { applyState, type Members, membersOf } from '../class-state';
 import { privateAccess, privateSymbol } from '../private-state';
-import { type AnyFunction, type Fields, ownValue } from '../reflection';
+import { type AnyFunction, type Fields } from '../reflection';
 import { Harness } from './harness';
 import { readEach, readProperties } from './read-properties';
 import type { GraphReader } from './reader';
@@ -44,15 +44,17 @@ function readVariables(harness: Harness | undefined, input: GraphReader): unknow
   if (wire.flag()) Object.assign(harness ?? {}, { import: input.value() });
   for (let left = wire.natural(); left > 0; left--) {
     const [holder, key, value] = [input.value() as Fields, wire.string(), input.value()];
-    if (!input.isLocal) holder[key] = value;
+    if (input.isLocal) continue;
+    if (value === undefined) delete holder[key];
+    else holder[key] = value;
   }
   return values;
 }
 
 function restore(fn: AnyFunction, key: 'name' | 'length', value: unknown): void {
-  const current = ownValue(fn, key);
-  if (current !== value && typeof current !== 'function')
-    Object.defineProperty(fn, key, { value, configurable: true });
+  const { value: current, get } = Object.getOwnPropertyDescriptor(fn, key) ?? {};
+  const isMember = get !== undefined || typeof current === 'function';
+  if (current !== value && !isMember) Object.defineProperty(fn, key, { value, configurable: true });
 }
 
 function readOwnParts(fn: AnyFunction, input: GraphReader): void {

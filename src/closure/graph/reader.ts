@@ -8,6 +8,7 @@ import { layoutOf } from '../instances';
 import { resolveReference } from '../references';
 import type { AnyFunction, Fields } from '../reflection';
 import { ARRAY, type BuiltIn, builtIns } from './built-ins';
+import { driverOnly } from './driver-only';
 import type { Bindable } from './harness';
 import { readLoader } from './loaders';
 import { readBound, readClass, readFunction } from './read-function';
@@ -126,6 +127,8 @@ export class GraphReader {
         return this.nodes[wire.index()];
       case Tag.ModuleAgain:
         return this.readMembers(this.nodes[wire.index()] as Fields);
+      case Tag.DriverOnly:
+        return driverOnly(wire.string());
       case Tag.Loader:
         return readLoader(this);
     }

@@ -40,6 +40,7 @@ export const enum Tag {
   ModuleAgain,
   PrivateStore,
   Shared,
+  DriverOnly,
 }
 
 export const enum Attribute {

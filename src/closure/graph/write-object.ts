@@ -71,6 +71,7 @@ function writeProxy(proxy: object, out: GraphWriter): void {
   out.value(handler, { label: "the proxy's handler" });
 }
 
+const ITS_CLASS = { label: 'its class' };
 const PRIVATE_FIELD = { label: 'a private field' };
 
 function writeInstance(value: object, prototype: object | null, out: GraphWriter): Body {
@@ -83,7 +84,7 @@ function writeInstance(value: object, prototype: object | null, out: GraphWriter
   const inherits = !(genuine && lineage!.direct);
   wire.natural(Tag.Instance);
   wire.natural(builtIns().indexOf(builtIn));
-  if (wire.flag(inherits)) out.value(prototype, undefined);
+  if (wire.flag(inherits)) out.value(prototype, ITS_CLASS);
   builtIn.head?.(value, out);
   if (lineage?.packageName) refuseSecretKeys(value, lineage.packageName);
 

@@ -1,9 +1,13 @@
 // What functions and classes have in common: captured variables, imports and changes to globals.
+import { types } from 'node:util';
 import { PROCESS_ID } from '../digest';
 import { extensionsFor, patchesFor } from '../globals';
 import type { Found, InspectedFunction } from '../inspected-function';
-import type { Fields } from '../reflection';
+import { type Fields, isObject } from '../reflection';
+import { Refusal } from '../refusal';
+import { leaveBehind } from './driver-only';
 import { isVitestImport, writeImporter, writeRequire } from './loaders';
+import { travelRule } from './travel-rule';
 import type { GraphWriter } from './writer';
 
 /** Looks up each free variable of a function. */
@@ -45,6 +49,9 @@ export function writeVariables(
       assigns: assigned,
     });
     out.wire.natural(slot);
+    const rule = analysis.outline && isObject(value) && travelRule(value, types.isProxy(value));
+    const refusal = rule && 'refuse' in rule && new Refusal(rule.refuse.what, rule.refuse.fix);
+    if (refusal && leaveBehind(variable, refusal, inspected, out)) return;
     if (isVitestImport(name)) return writeImporter(inspected, [...variable.calledWith], out);
     if (
       writeRequire(value, [...variable.calledWith], out) ||

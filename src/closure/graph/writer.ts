@@ -3,7 +3,7 @@
 // make an empty one, and later as a body; that is what lets cycles through.
 import { types } from 'node:util';
 import type { KnownClass } from '../class-table';
-import { TRAVEL, type TravelRule } from '../closure';
+
 import { Digest } from '../digest';
 import { identityOf } from '../identities';
 import type { Inspection } from '../inspected-function';
@@ -11,7 +11,9 @@ import { type Reference, referenceTo, toPortable } from '../references';
 import type { AnyFunction, Fields } from '../reflection';
 import { Refusal } from '../refusal';
 import type { Template } from '../source/template';
+import type { LeftBehind } from './driver-only';
 import { type Edge, Nodes } from './nodes';
+import { travelRule } from './travel-rule';
 import { type Header, Tag, WireWriter } from './wire';
 import { writeFunction } from './write-function';
 import { ModuleWriter } from './write-module';
@@ -40,6 +42,7 @@ export class GraphWriter {
   readonly tallies = new Map<string, Tally>();
   /** Weak collections, by node. Each must turn out to hold the private members of a class. */
   readonly weakCollections = new Map<object, number>();
+  readonly leftBehind: LeftBehind[] = [];
   /** Whether some class in the graph has more to it than its source. */
   classState = false;
   /** The node being written, and the variable of it that is being read. */
@@ -177,22 +180,4 @@ function writeHead(value: object, out: GraphWriter): Body | void {
   out.wire.natural(Tag.Shared);
   out.wire.natural(rule.sharedId);
   out.shared.push(value);
-}
-
-function travelRule(value: object, proxy: boolean): TravelRule | undefined {
-  const ask = (): TravelRule | undefined => {
-    const method = (value as Fields)[TRAVEL];
-    // A subclass's prototype inherits the method, but is not itself a broadcast or an RDD.
-    return typeof method === 'function' && !Object.hasOwn(value, 'constructor')
-      ? method.call(value)
-      : undefined;
-  };
-  if (!proxy) return ask();
-  try {
-    const rule = ask();
-    return typeof (rule as Fields | undefined)?.sharedId === 'number' ? rule : undefined;
-  } catch {
-    // The user's own proxy may reject a key that it does not know.
-    return undefined;
-  }
 }

@@ -8,6 +8,7 @@ export interface Member {
   /** A method's text as `toString` gives it, or the whole of a field or static block. */
   readonly text: string;
   readonly isMethod: boolean;
+  readonly range: Node;
   /** Undefined for a computed or private key. */
   readonly key?: string;
 }
@@ -38,14 +39,25 @@ export function outlineClass(
   if (node.superClass) remove(node.superClass, ' $spark.parent');
   for (const part of node.body.body) {
     if (part.type === 'StaticBlock') {
-      members.push({ isStatic: true, isMethod: false, text: text.slice(part.start, part.end) });
+      members.push({
+        isStatic: true,
+        isMethod: false,
+        range: part,
+        text: text.slice(part.start, part.end),
+      });
       if (!isHookBlock(part, text)) remove(part, ';');
       continue;
     }
     const isMethod = part.type === 'MethodDefinition';
     const { start, end } = isMethod ? printedRange(part.value, text) : part;
     const key = fixedKey(part.key, part.computed);
-    const member = { isStatic: part.static, isMethod, key, text: text.slice(start, end) };
+    const member = {
+      isStatic: part.static,
+      isMethod,
+      key,
+      range: part,
+      text: text.slice(start, end),
+    };
     members.push(member);
     if (part.static && !isMethod) {
       remove(part, part.key.type === 'PrivateIdentifier' ? `;static #${part.key.name};` : ';');

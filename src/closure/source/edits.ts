@@ -25,7 +25,7 @@ export class Edits {
 
   /** Of two wrappers of one range, the earlier is the outer. */
   wrap({ start, end }: Range, before: string, after: string): void {
-    this.add(start, start, this.open + before + this.close, 2, -end, 1);
+    if (before) this.add(start, start, this.open + before + this.close, 2, -end, 1);
     this.add(end, end, this.open + after + this.close, 0, -start, -1);
   }
 

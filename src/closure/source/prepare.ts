@@ -144,8 +144,14 @@ function dropNeedlessNaming(call: NodeOf<'CallExpression'>, code: string, edits:
   const blank = (start: number, end: number): void =>
     edits.replace({ start, end }, code.slice(start, end).replace(/./g, ' '));
   if (subject.type === 'Identifier') {
-    if (subject.name === stringValue(name) && parent?.type === 'ExpressionStatement')
-      blank(call.start, call.end);
+    const siblings =
+      (parent?.type === 'ExpressionStatement' &&
+        (parent.parent as NodeOf<'BlockStatement'>).body) ||
+      [];
+    const declared =
+      Array.isArray(siblings) &&
+      siblings.some((part) => part.type === 'FunctionDeclaration' && part.id.name === subject.name);
+    if (declared && subject.name === stringValue(name)) blank(call.start, call.end);
   } else if (isFunction(subject) && !subject.id && naturalName(call) === stringValue(name)) {
     blank(call.start, subject.start);
     // An arrow's body may end in a parenthesis that lies outside its node.

@@ -1,0 +1,14 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { kinds, needingPreparation } from './kinds';
+import { filesIn, launchers } from './project';
+
+test.for(Object.entries(launchers))('every kind of closure under %s', async ([name, launch]) => {
+  const { stdout, stderr } = await launch(filesIn(join(__dirname, 'kinds')));
+  expect(stdout, stderr).toMatch(/^\{/);
+  const otherwise = name === 'spark-submit' ? 'same' : expect.stringMatching(/^(same$|refused)/);
+  expect(JSON.parse(stdout)).toEqual({
+    ...Object.fromEntries(Object.keys(kinds).map((kind) => [kind, 'same'])),
+    ...Object.fromEntries(Object.keys(needingPreparation).map((kind) => [kind, otherwise])),
+  });
+});
