@@ -1,4 +1,4 @@
-import * as library from '../src/index';
+import { SparkContext } from '../src/index';
 import { requireFrom, type Libraries } from '../src/submit/index';
 import type { Display } from './display';
 import { compile } from './entry/compile';
@@ -77,7 +77,7 @@ export class Session {
 
   reset(): void {
     for (const name of this.scope.names()) this.scope.delete(name);
-    for (const rdd of library.SparkContext.active()?.getPersistentRDDs().values() ?? []) {
+    for (const rdd of SparkContext.active()?.getPersistentRDDs().values() ?? []) {
       rdd.unpersist();
     }
     void this.services.types.call('reset');
@@ -89,9 +89,12 @@ export class Session {
 
   private predefine(): void {
     const { scope, services } = this;
+    const load = requireFrom(process.cwd(), services.libraries);
+    // Loaded as an app loads it, which is what lets its exports travel by reference.
+    const library = load('spark-ts') as object;
     for (const [name, value] of Object.entries(library)) scope.define(name, 'import', value);
-    scope.define('require', 'const', requireFrom(process.cwd(), services.libraries));
-    scope.define('sc', 'const', library.SparkContext.getOrCreate());
+    scope.define('require', 'const', load);
+    scope.define('sc', 'const', SparkContext.getOrCreate());
   }
 
   /** As in Scala's shell, `.count()` calls a method of the last value shown. */

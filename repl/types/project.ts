@@ -67,7 +67,7 @@ export class Project {
     this.resolutions = this.newResolutions();
     // Every entry makes a new program, which would look up and read all its files again.
     const readFile = remembering((path) => ts.sys.readFile(path));
-    const host: ts.LanguageServiceHost = {
+    const host: ts.LanguageServiceHost & Pick<ts.CompilerHost, 'getModuleResolutionCache'> = {
       getCompilationSettings: () => this.options,
       getProjectVersion: () => String(this.version),
       getScriptFileNames: () => [this.entryPath],

@@ -125,6 +125,10 @@ test('tasks see the newest definitions, and instances of a replaced class keep w
     imported basename
     > sc.parallelize(['/a/b']).map((path) => basename(path) + res4[0]).first()
     res5: string = 'b13'
+    > { const seen = sc.longAccumulator(); lines.foreach(() => seen.add(1)); console.log(seen.value) }
+    2
+    > lines.keyBy((line) => line).partitionBy(new HashPartitioner(3)).keys().count()
+    res6: number = 2
   `);
   expect(await piped(input, { cwd })).toEqual({ status: 0, out, err: '' });
 });
