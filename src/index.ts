@@ -23,6 +23,7 @@ export { TaskNotSerializableError } from './closure';
 export type { AsyncActions } from './api/async-actions';
 export type { FutureAction } from './api/driver/jobs';
 export type { RDDDefinition } from './api/operators/sources';
+export type { HadoopInputOptions, HadoopOptions, HadoopOutputOptions } from './api/hadoop-formats';
 export type { Rec, RecordIterator } from './task/record-iterator';
 export type {
   CsvFileOptions,

@@ -30,6 +30,13 @@ export function executor(): void {
   (require('./engine/local/executor/main') as typeof import('./engine/local/executor/main')).main();
 }
 
+export function apacheWorker(): Promise<void> {
+  shareLibrary();
+  return (
+    require('./engine/apache/worker/main') as typeof import('./engine/apache/worker/main')
+  ).main();
+}
+
 export function ioThread(): void {
   (require('./io/remote/thread') as typeof import('./io/remote/thread')).main();
 }

@@ -8,6 +8,7 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
+import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
 
 /** An RDD's actions, each as a promise that can be cancelled. The RDD's own methods describe them. */
 export interface AsyncActions<out T> {
@@ -69,6 +70,22 @@ export interface AsyncActions<out T> {
   saveAsCsvFile(path: string | URL, options?: SaveCsvOptions): FutureAction<void>;
   saveAsJsonFile(path: string | URL, options?: SaveJsonOptions): FutureAction<void>;
   saveAsParquetFile(path: string | URL, options?: SaveParquetOptions): FutureAction<void>;
+  saveAsHadoopFile<K, V>(
+    this: AsyncActions<readonly [K, V]>,
+    path: string | URL,
+    outputFormatClass: string,
+    options?: HadoopOutputOptions,
+  ): FutureAction<void>;
+  saveAsNewAPIHadoopFile<K, V>(
+    this: AsyncActions<readonly [K, V]>,
+    path: string | URL,
+    outputFormatClass: string,
+    options?: HadoopOutputOptions,
+  ): FutureAction<void>;
+  saveAsNewAPIHadoopDataset<K, V>(
+    this: AsyncActions<readonly [K, V]>,
+    options: HadoopOptions,
+  ): FutureAction<void>;
 }
 
 // The type makes the compiler check this list against the interface.
@@ -111,6 +128,9 @@ const actions: Record<keyof AsyncActions<unknown>, true> = {
   saveAsCsvFile: true,
   saveAsJsonFile: true,
   saveAsParquetFile: true,
+  saveAsHadoopFile: true,
+  saveAsNewAPIHadoopFile: true,
+  saveAsNewAPIHadoopDataset: true,
 };
 
 /** Offers the actions, and nothing else, of an RDD whose actions run in the background. */

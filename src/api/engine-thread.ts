@@ -1,4 +1,3 @@
-import { SparkError } from '../base/errors';
 import { type LogLevel, setLogLevel } from '../base/log';
 import { type Settings, usesApache } from '../config';
 import type { Engine } from '../engine/engine';
@@ -27,8 +26,7 @@ export function main(): void {
 function createEngine(settings: Settings, env: Environment, events: EventBus): Engine {
   if (!usesApache(settings)) return new LocalEngine(settings, env, events);
   void coolDownExecutors();
-  throw new SparkError(
-    'UNKNOWN_MASTER',
-    'This build has no Apache Spark engine. Use a local master.',
-  );
+  const { ApacheEngine } =
+    require('../engine/apache/apache-engine') as typeof import('../engine/apache/apache-engine');
+  return new ApacheEngine(settings, env, events);
 }

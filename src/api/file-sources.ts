@@ -121,6 +121,12 @@ type SourceMaker<Options> = (
   defaultMinPartitions: number,
 ) => Source;
 
+export function pathList(method: string, paths: Paths): string[] {
+  const list =
+    typeof paths === 'string' && paths ? splitAtCommas(paths).filter(Boolean) : [paths].flat();
+  return list.map((path) => pathText(method, path));
+}
+
 /** `rules` are for the options beyond those that every file source has. */
 function fileSource<Options extends FileOptions>(
   method: string,
@@ -130,10 +136,8 @@ function fileSource<Options extends FileOptions>(
   return (paths, given = {} as Options, defaultMinPartitions) => {
     const options = typeof given === 'number' ? ({ minPartitions: given } as Options) : given;
     checkOptions<FileOptions>(method, options, { ...FILE_RULES, ...rules });
-    const list =
-      typeof paths === 'string' && paths ? splitAtCommas(paths).filter(Boolean) : [paths].flat();
     const selection = {
-      paths: list.map((path) => pathText(method, path)),
+      paths: pathList(method, paths),
       cwd: process.cwd(),
       recursive: options.recursive ?? false,
       minPartitions: options.minPartitions ?? defaultMinPartitions,

@@ -20,6 +20,8 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
+import * as hadoop from './hadoop-formats';
+import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
 import type { Lineage } from './lineage';
 import * as byKey from './operators/by-key';
 import * as narrow from './operators/narrow';
@@ -1173,6 +1175,56 @@ export class RDD<out T> {
     return act(this, 'saveAsParquetFile', (call) =>
       effects.save(call, outputs.parquetOutput(path, options)),
     );
+  }
+
+  /**
+   * Saves pairs with an `org.apache.hadoop.mapred` output format. It needs Apache Spark.
+   *
+   * @example no-run
+   * const format = 'org.apache.hadoop.mapred.SequenceFileOutputFormat';
+   * sc.parallelize([['a', 1n]]).saveAsHadoopFile('hdfs:///pairs', format);
+   */
+  saveAsHadoopFile<K, V>(
+    this: RDD<readonly [K, V]>,
+    path: string | URL,
+    outputFormatClass: string,
+    options?: HadoopOutputOptions,
+  ): void {
+    return act(this, 'saveAsHadoopFile', (call) =>
+      hadoop.saveFile(call, path, outputFormatClass, options),
+    );
+  }
+
+  /**
+   * Saves pairs with an `org.apache.hadoop.mapreduce` output format. It needs Apache Spark.
+   *
+   * @example no-run
+   * const format = 'org.apache.hadoop.mapreduce.lib.output.TextOutputFormat';
+   * sc.parallelize([['a', 1n]]).saveAsNewAPIHadoopFile('hdfs:///pairs', format);
+   */
+  saveAsNewAPIHadoopFile<K, V>(
+    this: RDD<readonly [K, V]>,
+    path: string | URL,
+    outputFormatClass: string,
+    options?: HadoopOutputOptions,
+  ): void {
+    return act(this, 'saveAsNewAPIHadoopFile', (call) =>
+      hadoop.saveFile(call, path, outputFormatClass, options),
+    );
+  }
+
+  /**
+   * Saves pairs to what `options.conf` describes, such as an HBase table. It needs Apache Spark.
+   *
+   * @example no-run
+   * const conf = {
+   *   'mapreduce.job.outputformat.class': 'org.apache.hadoop.mapreduce.lib.output.TextOutputFormat',
+   *   'mapreduce.output.fileoutputformat.outputdir': 'hdfs:///pairs',
+   * };
+   * sc.parallelize([['a', 1n]]).saveAsNewAPIHadoopDataset({ conf });
+   */
+  saveAsNewAPIHadoopDataset<K, V>(this: RDD<readonly [K, V]>, options: HadoopOptions): void {
+    return act(this, 'saveAsNewAPIHadoopDataset', (call) => hadoop.saveDataset(call, options));
   }
 
   // Actions in the background

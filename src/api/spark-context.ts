@@ -31,6 +31,7 @@ import type {
   TextFileOptions,
   WholeTextFileOptions,
 } from './file-sources';
+import { readFormat, type HadoopInputOptions } from './hadoop-formats';
 import { union } from './operators/several-rdds';
 import * as sources from './operators/sources';
 import type { RDDDefinition } from './operators/sources';
@@ -382,6 +383,84 @@ export class SparkContext {
    */
   database<T = Record<string, unknown>>(options: DatabaseOptions): RDD<T> {
     return read(this, 'database', files.databaseSource(options));
+  }
+
+  /**
+   * Reads files with an `org.apache.hadoop.mapred` input format. Writables become what they do in
+   * `sequenceFile`. Like the other Hadoop methods, it needs Apache Spark.
+   *
+   * @example no-run
+   * const [key, value] = ['org.apache.hadoop.io.LongWritable', 'org.apache.hadoop.io.Text'];
+   * const format = 'org.apache.hadoop.mapred.TextInputFormat';
+   * sc.hadoopFile<bigint, string>('hdfs:///logs', format, key, value).first();
+   */
+  hadoopFile<K = unknown, V = unknown>(
+    paths: Paths,
+    inputFormatClass: string,
+    keyClass: string,
+    valueClass: string,
+    options?: HadoopInputOptions,
+  ): RDD<[K, V]> {
+    const classes = [inputFormatClass, keyClass, valueClass];
+    return wrap(readFormat(contextCall(this, 'hadoopFile'), { paths }, classes, options));
+  }
+
+  /**
+   * Reads files with an `org.apache.hadoop.mapreduce` input format.
+   *
+   * @example no-run
+   * const [key, value] = ['org.apache.hadoop.io.LongWritable', 'org.apache.hadoop.io.Text'];
+   * const format = 'org.apache.hadoop.mapreduce.lib.input.TextInputFormat';
+   * sc.newAPIHadoopFile<bigint, string>('hdfs:///logs', format, key, value).first();
+   */
+  newAPIHadoopFile<K = unknown, V = unknown>(
+    paths: Paths,
+    inputFormatClass: string,
+    keyClass: string,
+    valueClass: string,
+    options?: HadoopInputOptions,
+  ): RDD<[K, V]> {
+    const classes = [inputFormatClass, keyClass, valueClass];
+    return wrap(readFormat(contextCall(this, 'newAPIHadoopFile'), { paths }, classes, options));
+  }
+
+  /**
+   * Reads what `options.conf` describes with an `org.apache.hadoop.mapred` input format.
+   *
+   * @example no-run
+   * const [key, value] = ['org.apache.hadoop.io.LongWritable', 'org.apache.hadoop.io.Text'];
+   * const format = 'org.apache.hadoop.mapred.TextInputFormat';
+   * const conf = { 'mapreduce.input.fileinputformat.inputdir': 'hdfs:///logs' };
+   * sc.hadoopRDD<bigint, string>(format, key, value, { conf }).first();
+   */
+  hadoopRDD<K = unknown, V = unknown>(
+    inputFormatClass: string,
+    keyClass: string,
+    valueClass: string,
+    options: HadoopInputOptions,
+  ): RDD<[K, V]> {
+    const classes = [inputFormatClass, keyClass, valueClass];
+    return wrap(readFormat(contextCall(this, 'hadoopRDD'), undefined, classes, options));
+  }
+
+  /**
+   * Reads what `options.conf` describes, such as an HBase table, with an
+   * `org.apache.hadoop.mapreduce` input format.
+   *
+   * @example no-run
+   * const [key, value] = ['org.apache.hadoop.io.LongWritable', 'org.apache.hadoop.io.Text'];
+   * const format = 'org.apache.hadoop.mapreduce.lib.input.TextInputFormat';
+   * const conf = { 'mapreduce.input.fileinputformat.inputdir': 'hdfs:///logs' };
+   * sc.newAPIHadoopRDD<bigint, string>(format, key, value, { conf }).first();
+   */
+  newAPIHadoopRDD<K = unknown, V = unknown>(
+    inputFormatClass: string,
+    keyClass: string,
+    valueClass: string,
+    options: HadoopInputOptions,
+  ): RDD<[K, V]> {
+    const classes = [inputFormatClass, keyClass, valueClass];
+    return wrap(readFormat(contextCall(this, 'newAPIHadoopRDD'), undefined, classes, options));
   }
 
   // Shared variables

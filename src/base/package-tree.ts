@@ -2,6 +2,9 @@ import { existsSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { ancestors, findPackage, LIBRARY, readManifest } from './manifest';
 
+// Besides dependencies, which are laid out anew, what npm never publishes of a package.
+export const LEFT_OUT = new Set(['node_modules', '.git', '.npmrc']);
+
 /** The folder of the package that a file belongs to. A nested package.json often has no name. */
 export function packageOf(file: string): { folder: string; name: string } | undefined {
   const installed = /^(.*\/node_modules\/((?:@[^/]+\/)?[^/]+))\//.exec(file);

@@ -54,7 +54,12 @@ export interface Job {
   readonly callSite: string;
   readonly group?: string;
   readonly description?: string;
+  /** For executors on other machines. From job to job the list only grows. */
+  readonly packages?: JobPackages;
 }
+
+/** The npm packages that tasks may load, each with its place under a node_modules. */
+export type JobPackages = readonly { readonly name: string; readonly folder: string }[];
 
 export type JobOutcome = {
   /** Of the tasks that succeeded: each partition of each stage once, however often it ran. */

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { SparkError } from '../../base/errors';
+import { isRemote } from '../../base/local-paths';
 import { log, LOG_LEVELS, setLogLevel, type LogLevel } from '../../base/log';
 import { classes } from '../../closure';
 import { parseMaster, usesApache, type Settings } from '../../config';
@@ -7,6 +8,7 @@ import { startEngine, type EngineClient } from '../../engine';
 import type { IoContext } from '../../io';
 import type { NodeId } from '../../plan/nodes';
 import { invalidArgument } from '../arguments';
+import type { ApacheDriver } from '../hadoop-driver';
 import { parentsFirst, type Lineage } from '../lineage';
 import type { SparkContext } from '../spark-context';
 import { Cleaner } from './cleaner';
@@ -18,6 +20,8 @@ export class Driver {
   readonly engine: EngineClient;
   readonly jobs = new Jobs(this);
   readonly cleaner: Cleaner;
+  /** Only on Apache Spark. */
+  readonly apache: ApacheDriver | undefined;
   readonly maxClosureBytes: number;
   readonly persisted = new Map<NodeId, WeakRef<Lineage>>();
   /** How many RDDs are marked for a checkpoint that has not been written. */
@@ -39,6 +43,10 @@ export class Driver {
       this.engine.send('release', nodes, shared);
     });
     this.engine = startEngine(settings);
+    if (usesApache(settings)) {
+      const { ApacheDriver } = require('../hadoop-driver') as typeof import('../hadoop-driver');
+      this.apache = new ApacheDriver(this.engine);
+    }
   }
 
   /** Blocks until the engine is up. */
@@ -94,6 +102,7 @@ export class Driver {
       return work({
         settings: this.settings,
         classes,
+        fileSystem: (url) => this.apache?.files.for(url),
         notice: (key, message, count) => this.warnOnce(withCount(message, count), key),
         reading: ignore,
         read: ignore,
@@ -117,7 +126,9 @@ export class Driver {
   /** Returns the driver's folder of added files. */
   addFiles(paths: readonly string[]): string {
     this.checkRunning();
-    const absolute = paths.map((path) => resolve(path.replace(/^file:(\/\/)?/, '')));
+    const absolute = paths.map((path) =>
+      this.apache && isRemote(path) ? path : resolve(path.replace(/^file:(\/\/)?/, '')),
+    );
     return this.engine.call('addFiles', absolute).wait();
   }
 

@@ -136,7 +136,7 @@ export class Jobs {
     running.target = lineage;
     const id = (running.jobId = this.jobIds++);
     const job = { id, node: lineage.id, partitions, action, callSite, group, description };
-    const reply = driver.engine.call('runJob', job);
+    const reply = driver.engine.call('runJob', { ...job, packages: driver.apache?.packages() });
     // The driver has nothing else to do while the job runs.
     driver.cleaner.sweepIfDue();
     return reply;

@@ -13,6 +13,36 @@ export const clusterSettings = {
     choices: ['client', 'cluster'],
     description: 'Whether the driver runs on this machine or inside the cluster.',
   },
+  'spark.engine.startTimeout': {
+    type: 'duration',
+    unit: 's',
+    default: '300s',
+    description:
+      'How long to wait for Apache Spark to start, and then for its first executor. 0 waits for ever.',
+  },
+  'spark.node.executable': {
+    type: 'string',
+    description:
+      'The Node that runs tasks on a cluster. A relative path may lead into an entry of `spark.archives`. Unset, it is `node` on the PATH.',
+  },
+  'spark.node.memory': {
+    type: 'size',
+    unit: 'm',
+    description:
+      "The heap of each Node worker on Apache Spark, on top of the JVM's. Unset, it is `spark.executor.memory` divided by the executor's cores, and at least 512m.",
+  },
+  'spark.executor.memoryOverhead': {
+    type: 'size',
+    unit: 'm',
+    description:
+      "What an executor's container has beyond the JVM's heap. The heaps of its Node workers are added to it.",
+  },
+  'spark.driver.memoryOverhead': {
+    type: 'size',
+    unit: 'm',
+    description:
+      "The same for the driver's container in cluster mode. `spark.driver.memory` is added to it for Node.",
+  },
   'spark.executor.cores': {
     type: 'integer',
     min: 1,

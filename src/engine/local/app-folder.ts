@@ -14,6 +14,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { messageOf, SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { type Settings, splitList } from '../../config';
+import { nameTaken, noSuchFile } from '../added-files';
 import type { Environment } from '../thread/messages';
 import { errorCode } from './blocking-io';
 
@@ -65,18 +66,13 @@ export class AppFolder {
     const name = basename(path);
     const earlier = this.added.get(name);
     if (earlier === path) return;
-    if (earlier !== undefined) {
-      throw new SparkError(
-        'FILE_NAME_TAKEN',
-        `Cannot add ${path}: ${earlier} was already added under the name ${name}. Rename one of them.`,
-      );
-    }
+    if (earlier !== undefined) throw nameTaken(path, earlier, name);
     try {
       mkdirSync(this.filesDir, { recursive: true, mode: 0o700 });
       cpSync(realpathSync(path), join(this.filesDir, name), { recursive: true, dereference: true });
     } catch (error) {
       throw errorCode(error) === 'ENOENT'
-        ? new SparkError('FILE_NOT_FOUND', `Cannot add ${path}: there is no such file or folder.`)
+        ? noSuchFile(path)
         : new SparkError('FILE_NOT_ADDED', `Cannot add ${path}: ${messageOf(error)}`);
     }
     this.added.set(name, path);

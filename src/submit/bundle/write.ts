@@ -10,11 +10,9 @@ import type { Libraries } from '../libraries/libraries';
 import { ancestors, findPackage } from '../../base/manifest';
 import { isRemote, splitAlias } from '../../base/local-paths';
 import { BUNDLE_VERSION, type BundleManifest, CARRIED, MANIFEST_FILE } from './format';
-import { packageOf, PackageTree } from '../../base/package-tree';
+import { LEFT_OUT, packageOf, PackageTree } from '../../base/package-tree';
 
 const OLDEST_NODE = '20.19';
-// Besides dependencies, which are laid out anew, what npm never publishes of a package.
-const LEFT_OUT = new Set(['node_modules', '.git', '.npmrc']);
 
 export interface BundleRequest {
   entry: string;

@@ -6,10 +6,10 @@ import { USER_STDERR_FD } from '../protocol';
  * Makes what tasks print reach the driver's stdout and stderr before the call returns. Node would
  * queue it behind a slow pipe, and the job could end, or the executor be stopped, before it left.
  */
-export function printSynchronously(): void {
+export function printSynchronously(stderrFd = USER_STDERR_FD): void {
   for (const [name, fd] of [
     ['stdout', 1],
-    ['stderr', USER_STDERR_FD],
+    ['stderr', stderrFd],
   ] as const) {
     let stream: Writable | undefined;
     const get = (): Writable => (stream ??= blockingStream(fd));

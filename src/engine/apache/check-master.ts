@@ -1,0 +1,66 @@
+// Faults that Spark would take minutes, or a page of stack trace, to report.
+import { existsSync, readFileSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { SparkError } from '../../base/errors';
+import type { Settings } from '../../config';
+import type { Installation } from './installation';
+
+const CONNECT_TIMEOUT_MS = 15_000;
+
+export async function checkMaster(settings: Settings, spark: Installation): Promise<void> {
+  const master = settings.get('spark.master');
+  if (master.startsWith('mesos:') && !spark.version.startsWith('3.')) {
+    const message = `Spark ${spark.version} cannot run on Mesos. Use Spark 3.5, or another master.`;
+    throw new SparkError('UNSUPPORTED_MASTER', message);
+  }
+  if (master.startsWith('spark:')) {
+    const addresses = master.slice('spark://'.length).split(',');
+    if (!addresses.every((address) => /:\d+$/.test(address))) {
+      throw new SparkError('UNKNOWN_MASTER', `${master} has no port. Write spark://HOST:7077.`);
+    }
+    await checkReachable('the Spark master', addresses, '--master');
+  } else if (master === 'yarn') {
+    await checkReachable(
+      "YARN's ResourceManager",
+      resourceManagers(settings, spark),
+      'yarn-site.xml',
+    );
+  }
+}
+
+/** None if it takes Hadoop itself to work them out. */
+function resourceManagers(settings: Settings, { env }: Installation): string[] {
+  const folders = [env.YARN_CONF_DIR, env.HADOOP_CONF_DIR].filter((dir): dir is string => !!dir);
+  if (folders.length === 0) {
+    const message = "The master 'yarn' needs HADOOP_CONF_DIR: the folder with yarn-site.xml.";
+    throw new SparkError('HADOOP_NOT_CONFIGURED', message);
+  }
+  const files = folders.map((dir) => join(dir, 'yarn-site.xml')).filter((file) => existsSync(file));
+  const xml = files.map((file) => readFileSync(file, 'utf8').replace(/<!--.*?-->/gs, '')).join('');
+  const property = /<name>yarn\.resourcemanager\.address[^<]*<\/name>\s*<value>([^<]*)/g;
+  const addresses = [...xml.matchAll(property)].map(([, address]) => address.trim());
+  const overridden = settings.withPrefix('spark.hadoop.yarn.resourcemanager.').length > 0;
+  const plain = addresses.every((address) => /^[\w.-]+:\d+$/.test(address));
+  return plain && !overridden && !xml.includes('yarn.resourcemanager.ha.') ? addresses : [];
+}
+
+async function checkReachable(what: string, addresses: string[], source: string): Promise<void> {
+  if (addresses.length === 0) return;
+  await Promise.any(addresses.map(knock)).catch(({ errors }: AggregateError) => {
+    throw new SparkError(
+      'MASTER_UNREACHABLE',
+      `Cannot reach ${what} at ${addresses.join(' or ')} (${errors[0].code ?? errors[0].message}). ` +
+        `Check that it is running, and the address in ${source}.`,
+    );
+  });
+}
+
+function knock(address: string): Promise<void> {
+  const [, host, port] = /^\[?(.*?)\]?:(\d+)$/.exec(address) as string[];
+  return new Promise((resolve, reject) => {
+    const socket = connect({ host, port: Number(port), timeout: CONNECT_TIMEOUT_MS });
+    socket.on('error', reject).on('timeout', () => socket.destroy(new Error('no answer')));
+    socket.on('connect', () => resolve(void socket.destroy()));
+  });
+}

@@ -1,0 +1,86 @@
+package sparkts
+
+import java.io.File
+import java.nio.file.Files
+
+import scala.collection.mutable
+
+import org.apache.hadoop.fs.FileUtil
+import org.apache.spark.{SparkEnv, SparkFiles, TaskContext}
+
+/** A Node process that runs one task after another. */
+final class Worker private (app: Application) {
+  private val packages = app.packages
+  private val filesDir = new File(SparkFiles.getRootDirectory()).toPath.toAbsolutePath.normalize
+  private val scratch = Files.createTempDirectory(Worker.localDir().toPath, "spark-ts-").toFile
+  /** The version of each shared variable that it holds. */
+  val shared = mutable.Map.empty[Int, Int]
+
+  val node: NodeProcess = {
+    val modules = packages.map(name => s"${filesDir.resolve(name)}/node_modules")
+    val env = app.nodeEnv ++ modules.map("NODE_PATH" -> _)
+    val script = s"${filesDir.resolve(app.runtime)}/dist/apache-worker.js"
+    val executable = NodeProcess.locate(app.executable, filesDir.toFile)
+    val started = new NodeProcess(executable, env, app.nodeFlags :+ script)
+    val folders = List("filesDir" -> filesDir.toString, "scratchDir" -> scratch.getPath, "modules" -> modules)
+    started.link.foreach(_.send(Message("setup", folders: _*).carrying(List(app.settings))))
+    started
+  }
+
+  val link: Link = node.link.getOrElse {
+    FileUtil.fullyDelete(scratch)
+    throw node.obituary("worker")
+  }
+
+  private def end(): Unit = {
+    node.kill()
+    FileUtil.fullyDelete(scratch)
+  }
+}
+
+/** An executor's workers. They are kept between tasks, and with them their compiled code. */
+object Worker {
+  private val WatchEveryMs = 50L
+  private var idle = List.empty[Worker]
+  private val busy = mutable.Map.empty[Worker, TaskContext]
+
+  Runtime.getRuntime.addShutdownHook(new Thread(() => synchronized(idle ++ busy.keys).foreach(_.end())))
+
+  // A task's thread may be waiting for a worker that is in an endless loop.
+  Threads.start("canceller") {
+    while (true) {
+      Thread.sleep(WatchEveryMs)
+      synchronized(for ((worker, task) <- busy if task.isInterrupted()) worker.node.kill())
+    }
+  }
+
+  def acquire(app: Application, task: TaskContext): Worker = {
+    val (reused, unfit) = synchronized {
+      val (fit, unfit) = idle.partition(w => w.node.process.isAlive && w.packages == app.packages)
+      idle = fit.drop(1)
+      (fit.headOption, unfit)
+    }
+    unfit.foreach(_.end())
+    val worker = reused.getOrElse(new Worker(app))
+    synchronized(busy(worker) = task)
+    worker
+  }
+
+  /** Only a worker whose task was read to its end is used again. */
+  def release(worker: Worker, finished: Boolean): Unit = {
+    val kept = synchronized {
+      val cancelled = busy.remove(worker).exists(_.isInterrupted())
+      if (finished && !cancelled) idle ::= worker
+      finished && !cancelled
+    }
+    if (!kept) worker.end()
+  }
+
+  /** One of the folders that Spark spills to, which the cluster manager cleans up. */
+  private def localDir(): File = {
+    val listed = List("LOCAL_DIRS", "SPARK_EXECUTOR_DIRS", "SPARK_LOCAL_DIRS").flatMap(sys.env.get) ++
+      SparkEnv.get.conf.getOption("spark.local.dir")
+    val usable = listed.take(1).flatMap(_.split("[,:]").toList).map(new File(_)).filter(_.canWrite)
+    scala.util.Random.shuffle(usable).headOption.getOrElse(new File(System.getProperty("java.io.tmpdir")))
+  }
+}

@@ -1,0 +1,103 @@
+// From our settings to Spark's.
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isJvmLibrary, parseMaster, readProperties, Settings, splitList } from '../../config';
+import { type HeapPlan, planHeap } from '../local/executor-spec';
+import type { Installation } from './installation';
+
+const MB = 2 ** 20;
+const SPARKS_DEFAULT_MEMORY = 1024 * MB;
+const LEAST_DEFAULT_WORKER = 512 * MB;
+/** The context adds the first two itself, and the rest mean nothing or something else to Spark. */
+const NOT_FOR_SPARK = [
+  'spark.files',
+  'spark.archives',
+  'spark.submit.proxyUser',
+  'spark.log.level',
+];
+/** Each of these lists has entries for npm and entries for the JVM. */
+const FOR_THE_JVM: Readonly<Record<string, (entry: string) => boolean>> = {
+  'spark.jars': isJvmLibrary,
+  'spark.jars.packages': isJvmLibrary,
+  'spark.jars.excludes': (entry) => entry.includes(':'),
+  'spark.jars.repositories': (entry) => !entry.startsWith('@'),
+};
+
+export function sparkConfFile(spark: Installation, name: string): string {
+  return join(spark.env.SPARK_CONF_DIR || join(spark.home, 'conf'), name);
+}
+
+/** An administrator's settings for the cluster lie under the app's own. */
+export function withSparkDefaults(settings: Settings, spark: Installation): Settings {
+  const file = sparkConfFile(spark, 'spark-defaults.conf');
+  // The launcher has dealt with the file in SPARK_CONF_DIR, which the two share.
+  if (spark.env.SPARK_CONF_DIR || !existsSync(file)) return settings;
+  const defaults = readProperties(file).map(({ name, value }) => [name, value] as const);
+  return new Settings([...defaults, ...settings.entries()]);
+}
+
+export function runsInDriver(settings: Settings): boolean {
+  return parseMaster(settings.get('spark.master')).kind === 'local';
+}
+
+/** A standalone executor takes all the cores of its machine, unless it is told otherwise. */
+function tasksPerExecutor(settings: Settings): number | undefined {
+  const master = parseMaster(settings.get('spark.master'));
+  if (master.kind === 'local') return master.slots;
+  const standalone = /^(spark:|local-cluster)/.test(settings.get('spark.master'));
+  const cores = settings.get('spark.executor.cores') ?? (standalone ? undefined : 1);
+  return cores && Math.max(1, Math.floor(cores / Number(settings.raw('spark.task.cpus') ?? 1)));
+}
+
+export function workerBytes(settings: Settings): number {
+  const executor = settings.get('spark.executor.memory') ?? SPARKS_DEFAULT_MEMORY;
+  const tasks = tasksPerExecutor(settings);
+  const share = tasks ? executor / tasks : Math.min(executor, SPARKS_DEFAULT_MEMORY);
+  return settings.get('spark.node.memory') ?? Math.max(LEAST_DEFAULT_WORKER, share);
+}
+
+export function workerHeap(settings: Settings): HeapPlan {
+  return planHeap(workerBytes(settings), settings.get('spark.memory.fraction'));
+}
+
+/** What Spark would ask for beyond the JVM's heap, and room for Node as well. */
+function overhead(settings: Settings, role: 'driver' | 'executor', nodeBytes: number): string {
+  const heap = settings.get(`spark.${role}.memory`) ?? SPARKS_DEFAULT_MEMORY;
+  const factor = Number(settings.raw(`spark.${role}.memoryOverheadFactor`) ?? 0.1);
+  const own = settings.get(`spark.${role}.memoryOverhead`) ?? Math.max(384 * MB, heap * factor);
+  return `${Math.ceil((own + nodeBytes) / MB)}m`;
+}
+
+export function sparkSettings(settings: Settings): Map<string, string> {
+  const conf = new Map(settings.entries().filter(([name]) => !NOT_FOR_SPARK.includes(name)));
+  for (const [name, keep] of Object.entries(FOR_THE_JVM)) {
+    const entries = splitList(conf.get(name)).filter(keep);
+    if (entries.length > 0) conf.set(name, entries.join(','));
+    else conf.delete(name);
+  }
+  // Spark reads no fractions, and no other units than its own.
+  for (const name of ['spark.driver.memory', 'spark.executor.memory'] as const) {
+    const bytes = settings.get(name);
+    if (bytes !== undefined) conf.set(name, `${Math.ceil(bytes / MB)}m`);
+  }
+  const workers = workerBytes(settings) * (tasksPerExecutor(settings) ?? 1);
+  conf.set('spark.executor.memoryOverhead', overhead(settings, 'executor', workers));
+  if (settings.get('spark.submit.deployMode') === 'cluster') {
+    const driver = settings.get('spark.driver.memory') ?? SPARKS_DEFAULT_MEMORY;
+    conf.set('spark.driver.memoryOverhead', overhead(settings, 'driver', driver));
+  }
+  // Spark walks a chain of persisted RDDs by recursion.
+  for (const name of ['spark.driver.defaultJavaOptions', 'spark.executor.defaultJavaOptions']) {
+    conf.set(name, `-Xss16m ${conf.get(name) ?? ''}`.trim());
+  }
+  // The Node driver draws the progress bar.
+  return conf.set('spark.ui.showConsoleProgress', 'false');
+}
+
+/** A file, since anyone on the machine can read a command line and settings may be secret. */
+export function writeProperties(file: string, entries: Iterable<readonly [string, string]>): void {
+  const escape = (text: string): string =>
+    text.replace(/[^\w.,/-]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const lines = Array.from(entries, ([name, value]) => `${escape(name)}=${escape(value)}\n`);
+  writeFileSync(file, lines.join(''), { mode: 0o600 });
+}

@@ -1,0 +1,96 @@
+import { once } from 'node:events';
+import { read, readSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { errorCode, writeFully } from '../../local/blocking-io';
+import {
+  allocateBody,
+  decodeBody,
+  encodeFrame,
+  type Header,
+  type Received,
+  type Reply,
+  SIZE_BYTES,
+} from '../frames';
+import type { Ask } from '../hadoop-files';
+
+interface Handle {
+  readonly fd: number;
+  setBlocking(blocking: boolean): void;
+}
+
+function die(): never {
+  process.kill(process.pid, 'SIGKILL');
+  throw new Error('The worker could not end itself');
+}
+
+/** A worker's end of its socket. Reads and writes block, as a task's every step does. */
+export class JvmLink {
+  private readonly size = Buffer.alloc(SIZE_BYTES);
+  /** The JVM answers in order, so each reply fills the first of these. */
+  private awaited: { reply?: Reply }[] = [];
+
+  static async connect(path: string): Promise<JvmLink> {
+    // Paused, the socket is left alone by the event loop.
+    const socket = new Socket().pause().connect(path);
+    await once(socket, 'connect');
+    const handle = Reflect.get(socket, '_handle') as Handle;
+    handle.setBlocking(true);
+    return new JvmLink(socket);
+  }
+
+  private constructor(private readonly socket: Socket) {}
+
+  send(header: Header, parts?: readonly Uint8Array[]): void {
+    const frame = encodeFrame(header, parts);
+    try {
+      writeFully(this.fd, frame);
+    } catch {
+      die();
+    }
+  }
+
+  readonly ask: Ask = (request, parts) => {
+    const slot: { reply?: Reply } = {};
+    const { awaited } = this;
+    awaited.push(slot);
+    this.send(request, parts);
+    return () => {
+      if (awaited !== this.awaited) throw new Error('The task that opened this has ended.');
+      while (!slot.reply) awaited.shift()!.reply = this.receive<Reply>(0);
+      return slot.reply;
+    };
+  };
+
+  /** Waits with the event loop turning. What the last task asked for and never read is dropped. */
+  async next<Fields extends { type: string }>(): Promise<Received<Fields>> {
+    this.awaited = [];
+    for (;;) {
+      const filled = await new Promise<number>((resolve) =>
+        read(this.fd, this.size, 0, SIZE_BYTES, null, (_, count) => resolve(count ?? 0)),
+      );
+      const message = this.receive<Fields>(filled);
+      if (message.type !== 'reply') return message;
+    }
+  }
+
+  private get fd(): number {
+    return (Reflect.get(this.socket, '_handle') as Handle).fd;
+  }
+
+  private receive<Fields>(filled: number): Received<Fields> {
+    return decodeBody(this.fill(allocateBody(this.fill(this.size, filled)), 0));
+  }
+
+  private fill(target: Buffer, filled: number): Buffer {
+    while (filled < target.length) {
+      try {
+        filled +=
+          readSync(this.fd, target, filled, Math.min(target.length - filled, 2 ** 30), null) ||
+          die();
+      } catch (error) {
+        if (errorCode(error) !== 'EINTR') die();
+      }
+    }
+    return target;
+  }
+}

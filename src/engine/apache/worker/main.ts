@@ -1,0 +1,125 @@
+import { messageOf } from '../../../base/errors';
+import { log, type LogLevel, setLogLevel } from '../../../base/log';
+import { setModuleRoots } from '../../../closure';
+import { Settings } from '../../../config';
+import type { MemoryPool } from '../../../records/memory-pool';
+import { TaskRunner } from '../../../task/runner';
+import type { Task, ThrownError } from '../../../task/task';
+import { describeThrown } from '../../../task/thrown-error';
+import { GcTimer } from '../../local/executor/gc-timer';
+import { printSynchronously } from '../../local/executor/user-output';
+import { errorText } from '../../local/scheduler/failures';
+import { LINK_VARIABLE, pack, type Received, unpack } from '../frames';
+import { HadoopFiles } from '../hadoop-files';
+import type { PieceFailure, PiecePlan, PieceReport, TaskInputs } from '../protocol';
+import { workerHeap } from '../spark-settings';
+import { type LoadedPlan, type Surroundings, WorkerEnvironment } from './environment';
+import { JvmLink } from './jvm-link';
+
+const KEPT_PLANS = 8;
+const nextTurn = setImmediate;
+
+type Setup = { type: 'setup'; filesDir: string; scratchDir: string; modules?: string };
+type Launch = { type: 'task'; plan: number; forget: number[] } & Omit<Task, 'goal'>;
+
+/** A Node process beside an executor JVM, which ends it when it has no more use for it. */
+export async function main(): Promise<void> {
+  const link = await JvmLink.connect(process.env[LINK_VARIABLE] as string);
+  delete process.env[LINK_VARIABLE];
+  printSynchronously(2);
+  const worker = new Worker(link, await link.next<Setup>());
+  process.on('uncaughtException', (error) => worker.uncaught(error));
+  process.on('unhandledRejection', (reason) => worker.uncaught(reason));
+  try {
+    for (;;) await worker.run(await link.next<Launch>());
+  } catch (error) {
+    log('ERROR', `The worker failed: ${messageOf(error)}`);
+    process.exit(1);
+  }
+}
+
+class Worker {
+  private readonly runner: TaskRunner;
+  private readonly around: Surroundings;
+  private readonly gc = new GcTimer();
+  private readonly plans = new Map<number, LoadedPlan>();
+  private running?: { uncaught?: ThrownError };
+
+  constructor(link: JvmLink, { filesDir, scratchDir, modules, parts }: Received<Setup>) {
+    const settings = new Settings(unpack<[string, string][]>(parts[0]));
+    setLogLevel(settings.get('spark.log.level').toUpperCase() as LogLevel);
+    if (modules) setModuleRoots([modules]);
+    this.runner = new TaskRunner(settings);
+    const memory = memoryPool(workerHeap(settings).poolBytes);
+    this.around = { link, files: new HadoopFiles(link.ask), memory, filesDir, scratchDir };
+  }
+
+  uncaught(error: unknown): void {
+    if (!this.running) {
+      return log('WARN', `Something that a finished task left running threw: ${messageOf(error)}`);
+    }
+    this.running.uncaught ??= describeThrown(error);
+    this.runner.cancel();
+  }
+
+  async run(launch: Received<Launch>): Promise<void> {
+    const { link } = this.around;
+    const { attemptId, attemptNumber, stageId, partition, parts } = launch;
+    const plan = this.plan(launch.plan);
+    const inputs = parts[0].length > 0 ? unpack<TaskInputs>(parts[0]) : [];
+    const env = new WorkerEnvironment(this.around, plan, inputs);
+    const running: { uncaught?: ThrownError } = (this.running = {});
+    this.runner.forgetShared(launch.forget);
+    this.gc.take();
+    const started = performance.now();
+    const task = { attemptId, attemptNumber, stageId, partition, goal: plan.goal };
+    const outcome = await this.runner.run(task, env);
+    // A rejection that the task left unhandled comes to light only now.
+    await new Promise(nextTurn);
+    this.running = undefined;
+    const measurements = {
+      ...outcome.metrics,
+      runMs: performance.now() - started,
+      gcMs: this.gc.take(),
+      resultBytes: plan.role === 'result' ? env.writtenBytes : 0,
+    };
+    if (!outcome.ok || running.uncaught) {
+      const error = running.uncaught ?? (outcome as { error: ThrownError }).error;
+      const failure: PieceFailure = { error, partition, measurements };
+      return link.send({ type: 'failed', message: errorText(error) }, [pack(failure)]);
+    }
+    const { accumulators, notices } = outcome;
+    const once = plan.role === 'result' ? undefined : `${plan.piece}/${partition}`;
+    const own = accumulators.length + notices.length > 0 ? [{ once, accumulators, notices }] : [];
+    const report: PieceReport = { measurements, updates: [...env.inherited, ...own] };
+    if (plan.role === 'cache' && own.length > 0) env.writeTrailer(pack(own));
+    env.flush();
+    const shown = accumulators.flatMap(({ id, shown }) => (shown ? [[id, shown.text]] : []));
+    link.send({ type: 'succeeded', shown }, [pack(report)]);
+  }
+
+  private plan(id: number): LoadedPlan {
+    let plan = this.plans.get(id);
+    if (!plan) {
+      const sent = unpack<PiecePlan>(this.around.link.ask({ type: 'plan' })().parts[0]);
+      plan = { ...sent, byId: new Map(sent.nodes.map((node) => [node.id, node])) };
+      if (this.plans.size === KEPT_PLANS) this.plans.delete([...this.plans.keys()][0]);
+      this.plans.set(id, plan);
+    }
+    return plan;
+  }
+}
+
+/** The cache is in the JVM, so a task's operators have the whole pool. */
+function memoryPool(capacity: number): MemoryPool {
+  let used = 0;
+  return {
+    capacity,
+    acquire(bytes) {
+      const fits = used + bytes <= capacity;
+      if (fits) used += bytes;
+      return fits;
+    },
+    release: (bytes) => void (used -= bytes),
+  };
+}
