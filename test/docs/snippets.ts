@@ -8,10 +8,10 @@ export interface Snippet {
   code: string;
 }
 
-const docExample = /(?<=^ *\* @example.*\n)(?: *\*(?!\/| @).*\n)+/gm;
+const docExample = /(?<=^ *\* @example(?! no-run).*\n)(?: *\*(?!\/| @).*\n)+/gm;
 const fencedBlock = /(?<=^ *```(?:ts|typescript)\n)[^]*?(?=^ *```$)/gm;
 
-/** Every `@example` in the source, and every `ts` block in the manual that is not `ts no-run`. */
+/** Every `@example` in the source and every `ts` block in the manual, unless marked `no-run`. */
 export function findSnippets(): Snippet[] {
   const examples = filesIn('src', '.ts').flatMap((file) => matchesIn(file, docExample));
   const pages = [...filesIn('.', '.md', false), ...filesIn('docs', '.md')];
