@@ -25,14 +25,58 @@ import { nextSharedId, refuseIfStopped, registrations, share } from './shared-re
  * longest.value; // => 'abc'
  */
 export abstract class AccumulatorV2<In, Out> {
-  /** Whether nothing has been added since the last `reset`. */
+  /**
+   * Whether nothing has been added since the last `reset`.
+   *
+   * @example
+   * sc.longAccumulator().isZero(); // => true
+   */
   abstract isZero(): boolean;
-  /** A new accumulator with the same value. */
+
+  /**
+   * A new accumulator with the same value. It is not registered.
+   *
+   * @example
+   * sc.accumulator(5).copy().value; // => 5
+   */
   abstract copy(): AccumulatorV2<In, Out>;
+
+  /**
+   * Empties the accumulator.
+   *
+   * @example
+   * const total = sc.accumulator(5);
+   * total.reset();
+   * total.value; // => 0
+   */
   abstract reset(): void;
+
+  /**
+   * Adds a value, in a task or on the driver.
+   *
+   * @example
+   * const total = sc.accumulator(5);
+   * sc.range(3).foreach((n) => total.add(n));
+   * total.value; // => 8
+   */
   abstract add(value: In): void;
-  /** Adds what `other`, a task's copy of this accumulator, holds. */
+
+  /**
+   * Adds what `other`, a task's copy of this accumulator, holds.
+   *
+   * @example
+   * const total = sc.accumulator(5);
+   * total.merge(total.copy());
+   * total.value; // => 10
+   */
   abstract merge(other: AccumulatorV2<In, Out>): void;
+
+  /**
+   * The result so far. Only the driver may read it.
+   *
+   * @example
+   * sc.accumulator(5).value; // => 5
+   */
   abstract readonly value: Out;
 
   toString(): string {
@@ -123,15 +167,38 @@ export class DoubleAccumulator extends AccumulatorV2<number, number> {
     return onDriver(this.total);
   }
 
+  /**
+   * Another name for `value`.
+   *
+   * @example
+   * const total = sc.doubleAccumulator();
+   * sc.range(4).foreach((n) => total.add(n));
+   * total.sum; // => 6
+   */
   get sum(): number {
     return this.value;
   }
 
-  /** How many numbers were added. */
+  /**
+   * How many numbers were added.
+   *
+   * @example
+   * const total = sc.doubleAccumulator();
+   * sc.range(4).foreach((n) => total.add(n));
+   * total.count; // => 4
+   */
   get count(): number {
     return onDriver(this.additions);
   }
 
+  /**
+   * The mean of the numbers that were added.
+   *
+   * @example
+   * const total = sc.doubleAccumulator();
+   * sc.range(4).foreach((n) => total.add(n));
+   * total.avg; // => 1.5
+   */
   get avg(): number {
     return this.value / this.count;
   }

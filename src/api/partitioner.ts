@@ -21,7 +21,12 @@ import { callOn } from './rdd-state';
 export abstract class Partitioner {
   abstract readonly numPartitions: number;
 
-  /** A number from 0 to `numPartitions - 1`, the same for equal keys. */
+  /**
+   * A number from 0 to `numPartitions - 1`, the same for equal keys.
+   *
+   * @example
+   * new HashPartitioner(4).getPartition(-1); // => 3
+   */
   abstract getPartition(key: unknown): number;
 
   /**

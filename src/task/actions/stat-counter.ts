@@ -16,23 +16,52 @@ export class StatCounter {
   /** @internal */
   constructor() {}
 
+  /**
+   * The sum of the numbers.
+   *
+   * @example
+   * sc.parallelize([1, 5]).stats().sum; // => 6
+   */
   get sum(): number {
     return this.count * this.mean;
   }
 
-  /** The variance of the whole population. */
+  /**
+   * The variance of the whole population.
+   *
+   * @example
+   * sc.parallelize([1, 5]).stats().variance; // => 4
+   */
   get variance(): number {
     return this.spread / this.count;
   }
 
+  /**
+   * The variance of a sample, which divides by n - 1.
+   *
+   * @example
+   * sc.parallelize([1, 5]).stats().sampleVariance; // => 8
+   */
   get sampleVariance(): number {
     return this.count > 1 ? this.spread / (this.count - 1) : NaN;
   }
 
+  /**
+   * The standard deviation of the whole population.
+   *
+   * @example
+   * sc.parallelize([1, 5]).stats().stdev; // => 2
+   */
   get stdev(): number {
     return Math.sqrt(this.variance);
   }
 
+  /**
+   * The standard deviation of a sample.
+   *
+   * @example
+   * sc.parallelize([1, 5]).stats().sampleStdev; // => Math.sqrt(8)
+   */
   get sampleStdev(): number {
     return Math.sqrt(this.sampleVariance);
   }
