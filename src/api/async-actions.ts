@@ -8,7 +8,11 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
+<<<<<<< ours
 import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
+=======
+import type { Merge, Zero } from './inference';
+>>>>>>> theirs
 
 /** An RDD's actions, each as a promise that can be cancelled. The RDD's own methods describe them. */
 export interface AsyncActions<out T> {
@@ -23,16 +27,12 @@ export interface AsyncActions<out T> {
   show(rows?: number): FutureAction<void>;
   reduce(f: (a: T, b: T) => T): FutureAction<T>;
   fold(zero: T, f: (a: T, b: T) => T): FutureAction<T>;
-  aggregate<U extends Rec>(
-    zero: U,
-    seqOp: (accumulated: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
-  ): FutureAction<U>;
+  aggregate<U>(zero: Zero<U>, seqOp: Merge<U, T>, combOp: Merge<U>): FutureAction<U>;
   treeReduce(f: (a: T, b: T) => T, depth?: number): FutureAction<T>;
-  treeAggregate<U extends Rec>(
-    zero: U,
-    seqOp: (accumulated: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
+  treeAggregate<U>(
+    zero: Zero<U>,
+    seqOp: Merge<U, T>,
+    combOp: Merge<U>,
     depth?: number,
   ): FutureAction<U>;
   min(compare?: (a: T, b: T) => number): FutureAction<T>;
@@ -55,7 +55,7 @@ export interface AsyncActions<out T> {
   collectAsMap<K, V>(this: AsyncActions<readonly [K, V]>): FutureAction<Map<K, V>>;
   reduceByKeyLocally<K, V>(
     this: AsyncActions<readonly [K, V]>,
-    f: (a: V, b: V) => V,
+    f: Merge<V>,
   ): FutureAction<Map<K, V>>;
   lookup<K, V>(this: AsyncActions<readonly [K, V]>, key: NoInfer<K>): FutureAction<V[]>;
   foreach(f: (record: T) => unknown): FutureAction<void>;

@@ -1,4 +1,4 @@
-import type { Capture } from '../closure';
+import type { Capture } from '../closure/capture';
 import type { NodeBody, NodeId, PartitionInput, PlanNode } from '../plan/nodes';
 import type { Driver } from './driver/driver';
 import type { Partitioner } from './partitioner';

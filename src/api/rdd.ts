@@ -20,8 +20,12 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
+<<<<<<< ours
 import * as hadoop from './hadoop-formats';
 import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
+=======
+import type { Growing, Known, Merge, Widened, Zero } from './inference';
+>>>>>>> theirs
 import type { Lineage } from './lineage';
 import * as byKey from './operators/by-key';
 import * as narrow from './operators/narrow';
@@ -446,7 +450,13 @@ export class RDD<out T> {
    * @example
    * sc.parallelize([['a', 1], ['b', 2], ['a', 3]], 1).reduceByKey((a, b) => a + b).collect(); // => [['a', 4], ['b', 2]]
    */
-  reduceByKey<K, V>(this: RDD<readonly [K, V]>, f: (a: V, b: V) => V, parts?: Parts): RDD<[K, V]> {
+  reduceByKey<K, V extends [unknown]>(
+    this: RDD<readonly [K, V]> & Known<V>,
+    f: Merge<V[0][]>,
+    parts?: Parts,
+  ): RDD<[K, V[0][]]>;
+  reduceByKey<K, V>(this: RDD<readonly [K, V]>, f: Merge<V>, parts?: Parts): RDD<[K, V]>;
+  reduceByKey(f: UserFunction, parts?: Parts): RDD<unknown> {
     return wrap(byKey.reduceByKey(callOn(this, 'reduceByKey'), f, parts));
   }
 
@@ -470,7 +480,7 @@ export class RDD<out T> {
   foldByKey<K, V>(
     this: RDD<readonly [K, V]>,
     zero: NoInfer<V>,
-    f: (a: V, b: V) => V,
+    f: Merge<V>,
     parts?: Parts,
   ): RDD<[K, V]> {
     return wrap(byKey.aggregateByKey(callOn(this, 'foldByKey'), zero, f, f, parts));
@@ -485,11 +495,11 @@ export class RDD<out T> {
    *   .aggregateByKey([0, 0], ([sum, n], x) => [sum + x, n + 1], (a, b) => [a[0] + b[0], a[1] + b[1]])
    *   .collect(); // => [['a', [4, 2]], ['b', [2, 1]]]
    */
-  aggregateByKey<K, V, U extends Rec>(
+  aggregateByKey<K, V, U>(
     this: RDD<readonly [K, V]>,
-    zero: U,
-    seqOp: (accumulated: U, value: V) => U,
-    combOp: (a: U, b: U) => U,
+    zero: Zero<U>,
+    seqOp: Merge<U, V>,
+    combOp: Merge<U>,
     parts?: Parts,
   ): RDD<[K, U]> {
     return wrap(byKey.aggregateByKey(callOn(this, 'aggregateByKey'), zero, seqOp, combOp, parts));
@@ -507,13 +517,24 @@ export class RDD<out T> {
   combineByKey<K, V, C extends Rec>(
     this: RDD<readonly [K, V]>,
     create: (value: V) => C,
-    mergeValue: (combiner: C, value: V) => C,
-    mergeCombiners: (a: C, b: C) => C,
+    mergeValue: Merge<Growing<C>, V>,
+    mergeCombiners: Merge<Growing<C>>,
     parts?: Parts,
-  ): RDD<[K, C]> {
-    return wrap(
-      byKey.combineByKey(callOn(this, 'combineByKey'), [create, mergeValue, mergeCombiners], parts),
-    );
+  ): RDD<[K, Growing<C>]>;
+  combineByKey<K, V, C>(
+    this: RDD<readonly [K, V]>,
+    create: (value: V) => C,
+    mergeValue: Merge<C, V>,
+    mergeCombiners: Merge<C>,
+    parts?: Parts,
+  ): RDD<[K, C]>;
+  combineByKey(
+    create: UserFunction,
+    add: UserFunction,
+    merge: UserFunction,
+    parts?: Parts,
+  ): RDD<unknown> {
+    return wrap(byKey.combineByKey(callOn(this, 'combineByKey'), [create, add, merge], parts));
   }
 
   /**
@@ -863,12 +884,10 @@ export class RDD<out T> {
    * @example
    * sc.parallelize(['a', 'bc']).aggregate(0, (n, word) => n + word.length, (a, b) => a + b); // => 3
    */
-  aggregate<U extends Rec>(
-    zero: U,
-    seqOp: (accumulated: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
-  ): U {
-    return act(this, 'aggregate', (call) => reduce.aggregate<U>(call, zero, seqOp, combOp));
+  aggregate<U>(zero: Zero<U>, seqOp: Merge<U, T>, combOp: Merge<U>): Widened<U> {
+    return act(this, 'aggregate', (call) =>
+      reduce.aggregate<Widened<U>>(call, zero, seqOp, combOp),
+    );
   }
 
   /**
@@ -887,14 +906,14 @@ export class RDD<out T> {
    * @example
    * sc.range(0, 100, 1, 20).treeAggregate(0, (n) => n + 1, (a, b) => a + b); // => 100
    */
-  treeAggregate<U extends Rec>(
-    zero: U,
-    seqOp: (accumulated: U, record: T) => U,
-    combOp: (a: U, b: U) => U,
+  treeAggregate<U>(
+    zero: Zero<U>,
+    seqOp: Merge<U, T>,
+    combOp: Merge<U>,
     depth: number = 2,
-  ): U {
+  ): Widened<U> {
     return act(this, 'treeAggregate', (call) =>
-      reduce.treeAggregate<U>(call, zero, seqOp, combOp, depth),
+      reduce.treeAggregate<Widened<U>>(call, zero, seqOp, combOp, depth),
     );
   }
 
@@ -1055,7 +1074,7 @@ export class RDD<out T> {
    * @example
    * sc.parallelize([['a', 1], ['b', 2], ['a', 3]], 1).reduceByKeyLocally((a, b) => a + b).get('a'); // => 4
    */
-  reduceByKeyLocally<K, V>(this: RDD<readonly [K, V]>, f: (a: V, b: V) => V): Map<K, V> {
+  reduceByKeyLocally<K, V>(this: RDD<readonly [K, V]>, f: Merge<V>): Map<K, V> {
     return act(this, 'reduceByKeyLocally', (call) => pairs.reduceByKeyLocally<K, V>(call, f));
   }
 
