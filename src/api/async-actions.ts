@@ -8,11 +8,8 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
-<<<<<<< ours
 import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
-=======
 import type { Merge, Zero } from './inference';
->>>>>>> theirs
 
 /** An RDD's actions, each as a promise that can be cancelled. The RDD's own methods describe them. */
 export interface AsyncActions<out T> {

@@ -20,12 +20,9 @@ import type {
   SaveParquetOptions,
   SaveSequenceOptions,
 } from './file-outputs';
-<<<<<<< ours
 import * as hadoop from './hadoop-formats';
 import type { HadoopOptions, HadoopOutputOptions } from './hadoop-formats';
-=======
 import type { Growing, Known, Merge, Widened, Zero } from './inference';
->>>>>>> theirs
 import type { Lineage } from './lineage';
 import * as byKey from './operators/by-key';
 import * as narrow from './operators/narrow';
