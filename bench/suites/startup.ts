@@ -11,7 +11,7 @@ export async function startup({ runs }: Options): Promise<void> {
   const samples = await repeat(7 * runs, async () => ({
     bare: 1000 * (await measure([process.execPath, '-e', '0'])).seconds,
     app: 1000 * (await measure(sparkSubmit('one-job.ts', [], []))).seconds,
-    prompt: await inShell(async (shell) => shell.msUntil(/spark> |ts> /)),
+    prompt: await inShell(async (shell) => shell.msUntil(/spark> /)),
   }));
   const [bare, app, prompt] = (['bare', 'app', 'prompt'] as const).map((key) =>
     median(samples.map((s) => s[key])),
@@ -55,7 +55,7 @@ function inShell<T>(use: (shell: Shell) => Promise<T>): Promise<T> {
       NO_COLOR: '1',
       NODE: process.execPath,
       SPARK_SHELL: shellPath,
-      XDG_STATE_HOME: home,
+      SPARK_SHELL_HISTORY: join(home, 'history'),
     };
     const command = 'stty cols 200 rows 50; exec "$NODE" "$SPARK_SHELL" --master "local[2]"';
     const terminal = spawn('script', ['-qec', command, '/dev/null'], { env, cwd: home });
