@@ -7,6 +7,8 @@ import type { Compilation, Entry } from './entry';
 const TYPE_DECLARATION =
   /(?:^|[;}] *)(?:export )?(interface|type) +([\p{ID_Continue}$]+)(?= *[<={]| extends)/gmu;
 
+const END = '__shellEnd';
+
 function isSyntaxError(error: unknown): error is { errors: [Message] } {
   return Boolean((error as { errors?: Message[] }).errors?.[0]?.location);
 }
@@ -44,6 +46,23 @@ async function transpile({ source, origin }: Entry): Promise<TransformResult> {
   }
 }
 
+/**
+ * esbuild drops a statement that folds to a primitive, such as `'a' + 'b'`, though it may be the
+ * entry's result. It keeps the left side of a comma.
+ */
+async function transpileKeepingResult(entry: Entry): Promise<TransformResult> {
+  const plain = await transpile(entry);
+  const unterminated = entry.source.replace(/;(\s*\/\/.*$)*\s*(?![^])/m, '');
+  for (const source of new Set([entry.source, unterminated])) {
+    const marked = await transpile({ ...entry, source: `${source}\n, ${END}` }).catch(() => {});
+    const ending = `, ${END};\n`;
+    if (marked?.code.endsWith(ending)) {
+      return { ...marked, code: `${marked.code.slice(0, -ending.length)};\n` };
+    }
+  }
+  return plain;
+}
+
 function syntaxError(source: string, { text, location }: Message): Compilation {
   const { line, column, length, lineText } = location!;
   const lines = source.split(/(?<=\n|\r(?!\n)|\u2028|\u2029)/);
@@ -62,7 +81,7 @@ function syntaxError(source: string, { text, location }: Message): Compilation {
 async function compileAsWritten(entry: Entry): Promise<Compilation> {
   let output: TransformResult;
   try {
-    output = await transpile(entry);
+    output = await transpileKeepingResult(entry);
   } catch (error) {
     if (!isSyntaxError(error)) throw error;
     return syntaxError(entry.source, error.errors[0]);

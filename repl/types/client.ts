@@ -1,6 +1,5 @@
 import type { Worker } from 'node:worker_threads';
 import { messageOf } from '../../src/base/errors';
-import { log } from '../../src/base/log';
 import { packageFile } from '../../src/base/package-files';
 import type { Libraries } from '../../src/submit/index';
 import type { Request, Response, TypeLocations, TypeService } from './protocol';
@@ -53,7 +52,7 @@ export class TypeClient {
       if (this.waiting.size === 0) worker.unref();
     });
     worker.on('error', (error) => {
-      log('WARN', `The shell goes on without types: ${messageOf(error).split('\n')[0]}`);
+      process.stderr.write(`The shell goes on without types: ${messageOf(error).split('\n')[0]}\n`);
     });
     worker.on('exit', () => {
       this.failed = true;

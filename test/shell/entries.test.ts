@@ -76,6 +76,10 @@ test('all of TypeScript works across entries, and results echo with their types'
       [ 'key', 0 ], [ 'key', 1 ], [ 'key', 2 ], [ 'key', 3 ], [ 'key', 4 ], [ 'key', 5 ], [ 'key', 6 ],
       [ 'key', 7 ], [ 'key', 8 ]
     ]
+    > 'a' + 'b'
+    res9: string = 'ab'
+    > Math.abs(1); !0; // The compiler folds this to a constant.
+    res10: boolean = true
   `);
   expect(await piped(input, { cwd })).toEqual({ status: 0, out, err: '' });
 });
