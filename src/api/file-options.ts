@@ -13,7 +13,7 @@ export const FLAG: Rule = [
   (value: unknown): boolean => typeof value === 'boolean',
 ];
 export const NAMES: Rule = [
-  'an array of different names',
+  'an array of different strings',
   (value: unknown): boolean =>
     Array.isArray(value) &&
     value.every((name) => typeof name === 'string') &&

@@ -68,6 +68,8 @@ export interface CsvFileOptions extends WholeTextFileOptions {
   decimal?: '.' | ',';
   /** How to read a typed date such as 01/02/2024. */
   dateOrder?: 'dmy' | 'mdy';
+  /** What stands for null in a typed column, such as `NA`, besides an empty field. */
+  nullValues?: readonly string[];
 }
 
 interface CsvValues {
@@ -225,6 +227,7 @@ export const csvSource = fileSource<CsvFileOptions>(
     schema: OBJECT,
     decimal: oneOf(['.', ',']),
     dateOrder: oneOf(['dmy', 'mdy']),
+    nullValues: NAMES,
   },
   (files, options) => {
     const { mode = 'fail', header = true, delimiter, skipRows, decimal, dateOrder } = options;
@@ -232,7 +235,8 @@ export const csvSource = fileSource<CsvFileOptions>(
     for (const [column, type] of schema) {
       checkValue('csvFile', `the type of '${column}'`, type, oneOf(CSV_TYPES));
     }
-    const dialect = { header, delimiter, skipRows, schema, decimal, dateOrder };
+    const nullValues = options.nullValues?.slice();
+    const dialect = { header, delimiter, skipRows, schema, decimal, dateOrder, nullValues };
     return { ...files, format: 'csv', encoding: encodingOf(options), mode, ...dialect };
   },
 );

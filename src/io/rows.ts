@@ -22,7 +22,9 @@ export type RowBuilder = (values: readonly unknown[]) => Record<string, unknown>
 
 /** Wider objects are hash tables in V8 however they are made. */
 const MAX_COMPILED = 1000;
-let last: { key: string; build: RowBuilder } | undefined;
+const MAX_KEPT = 100;
+const builders = new Map<string, RowBuilder>();
+let compiled = 0;
 
 /**
  * Makes objects with these fields. An object literal is several times faster than assigning in a
@@ -33,13 +35,19 @@ export function rowBuilder(names: readonly string[]): RowBuilder {
     return (values) => Object.fromEntries(names.map((name, i) => [name, values[i]]));
   }
   const key = JSON.stringify(names);
-  if (last?.key !== key) {
+  let build = builders.get(key);
+  if (!build) {
     const keys = names.map((_, i) => `k${i}`);
     const fields = keys.map((name, i) => `[${name}]: values[${i}]`);
-    const compile = new Function(...keys, `return (values) => ({ ${fields.join()} });`);
-    last = { key, build: compile(...names) as RowBuilder };
+    // V8 optimises the literal only if it always sees the same, interned names. So each builder
+    // has a source of its own, and its names have been through a property key.
+    const source = `return (values) => ({ ${fields.join()} }); // ${compiled++}`;
+    const interned = names.map((name) => Object.keys({ [name]: true })[0]);
+    build = new Function(...keys, source)(...interned) as RowBuilder;
+    if (builders.size === MAX_KEPT) builders.clear();
+    builders.set(key, build);
   }
-  return last.build;
+  return build;
 }
 
 /** Gives a second `a` the name `a_2`, and a column with no name Spark's `_c0`, so none is lost. */

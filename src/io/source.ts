@@ -40,6 +40,7 @@ export type FileFormat =
       readonly schema: readonly (readonly [column: string, type: CsvType])[];
       readonly decimal?: '.' | ',';
       readonly dateOrder?: 'dmy' | 'mdy';
+      readonly nullValues?: readonly string[];
     };
 
 export type ReadMode = 'fail' | 'drop';

@@ -30,6 +30,8 @@ describe('files as people save them', () => {
       semicolons: delimited(';'),
       'semicolons and a bare comma': delimited(';').replace('"Köln, DE"', 'Köln, DE'),
       bars: delimited('|'),
+      'spaces after the delimiter': delimited(', '),
+      'spaces after the names': clean.replace('name,city', 'name ,city '),
       'a sep= line': `\ufeffsep=~\r\n${delimited('~')}`,
       'a title': `People\n${clean}`,
       'a padded title': `People of 2024,,\n,,\n${clean}`,
@@ -177,6 +179,8 @@ describe('typed columns', () => {
     ['integer', '007', 7],
     ['number', ' -1.5e3 ', -1500],
     ['number', '', null],
+    ['number', 'NA', null, { nullValues: ['NA'] }],
+    ['number', '-inf', -Infinity],
     ['number', '1.234,5', 1234.5, { decimal: ',' }],
     ['number', '1,234.5', 1234.5, { decimal: '.' }],
     ['number', '1.25', 1.25, { delimiter: ';' }],
@@ -206,6 +210,10 @@ describe('typed columns', () => {
     const error = failure(() => typed(type, field, options));
     expect(error).toContain(`line 2: "${field}" in column "a"`);
     expect(error).toMatch(reason);
+  });
+
+  it("matches the schema's names in any case", () => {
+    expect(csv('AGE,B\n1,2', { schema: { age: 'number' } })).toEqual([{ age: 1, B: '2' }]);
   });
 
   it('names a column that is missing', () => {

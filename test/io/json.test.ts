@@ -1,6 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { jsonOutput } from '../../src/api/file-outputs';
 import { jsonSource, type JsonFileOptions } from '../../src/api/file-sources';
+import { parseJson } from '../../src/io/json/parse-json';
+import { ShapedParser } from '../../src/io/json/shapes';
 import { TestIo, failure, read, save, scratch, seeded } from './harness';
 
 const { file, path } = scratch();
@@ -41,6 +43,11 @@ describe('jsonFile', () => {
     }
   });
 
+  it("takes Python's NaN and Infinity, but only as values", () => {
+    expect(json('{"a" : [NaN, -Infinity, "NaN"]}')).toEqual([{ a: [NaN, -Infinity, 'NaN'] }]);
+    expect(failure(() => json('{NaN: 1}'))).toMatch(/^BAD_RECORD/);
+  });
+
   it('names the line of a bad record, or counts it', () => {
     for (const content of ['{"a":1}\n\n{"a":\n2\n', '[{"a":1},\n\n{"a"},\n2]']) {
       for (const minPartitions of [1, 30]) {
@@ -72,6 +79,41 @@ describe('jsonFile', () => {
       let values: unknown[] | undefined;
       failure(() => (values = json(altered, { layout: 'array' })));
       if (values) expect(values).toEqual(JSON.parse(altered.toString()));
+    }
+  });
+
+  it('parses a line of a shape that it has learnt just as any other', () => {
+    const random = seeded(13);
+    const outcome = (parse: () => unknown) => {
+      try {
+        return parse();
+      } catch {
+        return 'invalid';
+      }
+    };
+    const values = [
+      '1',
+      '-0',
+      '1.5e3',
+      '01',
+      '1.',
+      '9007199254740993',
+      'true',
+      'false',
+      'null',
+      '""',
+    ];
+    values.push('"é"', '"\\u0041\\""', '"\\x"', '"\t"', '[1,"a"]', '["]"]', '[[1]]', '[1,]', '{}');
+    const line = (value: () => string) =>
+      `{"a.(\\"": ${value()},"__proto__":{"b":${value()}}, "c":${value()}}`;
+    for (let round = 0; round < 40; round++) {
+      const parser = new ShapedParser();
+      for (let i = 0; i < 64; i++) parser.parse(line(() => '1'));
+      for (let i = 0; i < 60; i++) {
+        const whole = line(() => random.pick(values));
+        const text = i % 3 ? whole : random.altered(Buffer.from(whole)).toString();
+        expect(outcome(() => parser.parse(text))).toEqual(outcome(() => parseJson(text)));
+      }
     }
   });
 

@@ -105,7 +105,7 @@ export function readLayout(text: TextFile, source: SourceOf<'csv'>): CsvLayout |
   }
   return {
     delimiter,
-    columns: distinctNames(header.fields),
+    columns: columnNames(header, sample, source),
     width: header.fields.length,
     preamble: sample.skipped + sample.text.slice(0, header.end),
   };
@@ -142,7 +142,26 @@ function chooseDelimiter(sample: Sample, header: boolean): string {
       `${sample.where(best.rows[0])}: both ${a} and ${b} fit as the delimiter. Pass { delimiter: ${a} } or { delimiter: ${b} }.`,
     );
   }
-  return best?.delimiter ?? ',';
+  return best && header ? withSpace(best.delimiter, best.rows, sample) : (best?.delimiter ?? ',');
+}
+
+/** In `a, b, c` the spaces belong to the delimiter, if every row has them. */
+function withSpace(delimiter: string, rows: Row[], sample: Sample): string {
+  const width = rows[0].fields.length;
+  const fits = (row: Row): boolean => row.fields.length === width && !row.flaw;
+  return width > 1 && sample.rows(`${delimiter} `).every(fits) ? `${delimiter} ` : delimiter;
+}
+
+/** Names lose the spaces outside their quotes, and take the schema's case. */
+function columnNames(header: Row, sample: Sample, { schema }: SourceOf<'csv'>): string[] {
+  const line = sample.text.slice(header.start, header.end);
+  const names = header.fields.map((name) => (line.includes(`"${name}"`) ? name : name.trim()));
+  for (const [wanted] of schema) {
+    const alike = names.filter((name) => name.toLowerCase() === wanted.toLowerCase());
+    const claimed = schema.some(([other]) => other === alike[0]);
+    if (alike.length === 1 && !claimed) names[names.indexOf(alike[0])] = wanted;
+  }
+  return distinctNames(names);
 }
 
 const filledCount = (row: Row): number => row.fields.filter((field) => field.trim()).length;

@@ -110,7 +110,6 @@ function typedColumns(file: OpenFile, layout: CsvLayout, source: SourceOf<'csv'>
     const index = columns ? columns.indexOf(name) : /^\d+$/.test(name) ? Number(name) : -1;
     if (index < 0) throw columnNotFound(file.name, name, columns ?? ['0', '1', '…']);
     if (type === 'string') return [];
-    const { decimal, dateOrder } = source;
-    return { name, index, convert: converter(type, { delimiter, decimal, dateOrder }) };
+    return { name, index, convert: converter(type, { ...source, delimiter }) };
   });
 }

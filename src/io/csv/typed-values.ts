@@ -6,6 +6,7 @@ export interface ValueDialect {
   readonly delimiter: string;
   readonly decimal?: '.' | ',';
   readonly dateOrder?: 'dmy' | 'mdy';
+  readonly nullValues?: readonly string[];
 }
 
 /** Gives a field's value, or an `Unreadable`. */
@@ -24,7 +25,9 @@ const BOOLEANS = new Map([
   ...['false', 'no', 'f', 'n', '0'].map((word) => [word, false] as const),
 ]);
 
-const NOT_NUMBER = new Unreadable('is not a number');
+const NOT_NUMBER = new Unreadable(
+  'is not a number; if it stands for no value, list it in nullValues',
+);
 const NOT_INTEGER = new Unreadable('is not a whole number');
 const TOO_LARGE = new Unreadable("is too large for 'integer'; use the type 'bigint'");
 const NOT_BOOLEAN = new Unreadable('is neither true nor false');
@@ -35,9 +38,12 @@ const WHICH_MARK = new Unreadable(
 /** The number as JavaScript writes it. */
 function plainNumber(text: string, { decimal, delimiter }: ValueDialect): string | Unreadable {
   if (decimal !== ',' && NUMBER.test(text)) {
-    return !decimal && delimiter === ';' && POINT_OR_GROUP.test(text) ? WHICH_MARK : text;
+    return !decimal && delimiter[0] === ';' && POINT_OR_GROUP.test(text) ? WHICH_MARK : text;
   }
-  text = text.replace(/^−/, '-');
+  text = text
+    .replace(/^−/, '-')
+    .replace(/^([+-]?)inf$/i, '$1Infinity')
+    .replace(/^nan$/i, 'NaN');
   if (!decimal) {
     if (NUMBER.test(text)) return plainNumber(text, { delimiter });
     return /^[+-]?[\d.,'’\s]*\d(?:e[+-]?\d+)?$/i.test(text) ? WHICH_MARK : NOT_NUMBER;
@@ -81,6 +87,6 @@ export function converter(type: Exclude<CsvType, 'string'>, dialect: ValueDialec
   const parse = PARSERS[type];
   return (field) => {
     const text = field.trim();
-    return text === '' ? null : parse(text, dialect);
+    return text === '' || dialect.nullValues?.includes(text) ? null : parse(text, dialect);
   };
 }

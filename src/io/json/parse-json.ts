@@ -1,13 +1,26 @@
 /** A double holds every integer with fewer digits than this. */
 const DIGITS = 16;
-const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const TOKENS = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*|NaN|-?Infinity/g;
+const NOT_FINITE = /NaN|Infinity/;
+const BEFORE_COLON = /\s*:/y;
 
 const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 
-/** `JSON.parse`, except that a 64-bit integer that a number would round becomes a bigint. */
+/**
+ * `JSON.parse`, except that a 64-bit integer that a number would round becomes a bigint, and that
+ * NaN and Infinity, which Python writes and Spark reads, are accepted.
+ */
 export function parseJson(text: string): unknown {
-  const value: unknown = JSON.parse(text);
-  return mayHoldLongInteger(text) ? (withBigInts(text) ?? value) : value;
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    if (!NOT_FINITE.test(text)) throw error;
+    // Marking turns tokens into strings, which must not mend a text that has other faults.
+    JSON.parse(text.replace(TOKENS, (token) => (isSpecial(token) ? 'null' : token)));
+    return parseMarked(text);
+  }
+  return mayHoldLongInteger(text) ? parseMarked(text) : value;
 }
 
 /** Looks at every sixteenth character, since a long enough run of digits must cover one. */
@@ -22,25 +35,31 @@ function mayHoldLongInteger(text: string): boolean {
   return false;
 }
 
-/** Parses the text again with those integers as marked strings. Undefined if it has none. */
-function withBigInts(text: string): unknown {
-  let mark = 'bigint:';
-  const plain = JSON.stringify(JSON.parse(text));
-  while (plain.includes(mark)) mark += ':';
-  const marked = text.replace(TOKENS, (token) => {
-    if (!/^-?\d{16,20}$/.test(token) || Number.isSafeInteger(Number(token))) return token;
-    const value = BigInt(token);
-    return value >= -(2n ** 63n) && value < 2n ** 64n ? `"${mark}${token}"` : token;
+function isSpecial(token: string): boolean {
+  if (token[0] === '"') return false;
+  if (NOT_FINITE.test(token)) return true;
+  if (!/^-?[1-9]\d{15,19}$/.test(token) || Number.isSafeInteger(Number(token))) return false;
+  return BigInt(token) >= -(2n ** 63n) && BigInt(token) < 2n ** 64n;
+}
+
+/** Passes the special numbers through `JSON.parse` as strings, marking each with its kind. */
+function parseMarked(text: string): unknown {
+  const marked = text.replace(TOKENS, (token: string, at: number) => {
+    if (token[0] !== '"') return isSpecial(token) ? `"n${token}"` : token;
+    BEFORE_COLON.lastIndex = at + token.length;
+    return BEFORE_COLON.test(text) ? token : `"s${token.slice(1)}`;
   });
-  const restore = (value: unknown): unknown => {
-    if (typeof value === 'string') {
-      return value.startsWith(mark) ? BigInt(value.slice(mark.length)) : value;
-    }
-    if (typeof value === 'object' && value !== null) {
-      const fields = value as Record<string, unknown>;
-      for (const key of Object.keys(fields)) fields[key] = restore(fields[key]);
-    }
-    return value;
-  };
-  return marked === text ? undefined : restore(JSON.parse(marked));
+  return unmark(JSON.parse(marked));
+}
+
+function unmark(value: unknown): unknown {
+  if (typeof value === 'string') {
+    const text = value.slice(1);
+    return value[0] === 's' ? text : NOT_FINITE.test(text) ? Number(text) : BigInt(text);
+  }
+  if (typeof value === 'object' && value !== null) {
+    const fields = value as Record<string, unknown>;
+    for (const key of Object.keys(fields)) fields[key] = unmark(fields[key]);
+  }
+  return value;
 }

@@ -8,6 +8,7 @@ import { lineBatches } from '../text/read-lines';
 import { TextFile } from '../text/text-file';
 import { TextReader, type RecordSyntax } from '../text/text-reader';
 import { parseJson } from './parse-json';
+import { ShapedParser } from './shapes';
 
 /** A first line that is longer than this and starts an array is taken for the whole file. */
 const MAX_FIRST_LINE = 4 << 20;
@@ -47,7 +48,7 @@ function layoutOf(text: TextFile): 'lines' | 'array' {
   }
   if (end >= 0) reader.pushBack(line.slice(end));
   try {
-    JSON.parse(end < 0 ? line : line.slice(0, end));
+    parseJson(end < 0 ? line : line.slice(0, end));
   } catch {
     return 'array';
   }
@@ -56,6 +57,7 @@ function layoutOf(text: TextFile): 'lines' | 'array' {
 }
 
 function* readJsonLines(reader: TextReader, reject: RejectRecord): Generator<unknown[]> {
+  const parser = new ShapedParser();
   let linesBefore = 0;
   for (const lines of lineBatches(reader)) {
     const records: unknown[] = [];
@@ -63,7 +65,7 @@ function* readJsonLines(reader: TextReader, reject: RejectRecord): Generator<unk
       const line = lines[i];
       if (line === '') continue;
       try {
-        records.push(parseJson(line));
+        records.push(parser.parse(line));
       } catch (error) {
         if (line.trim() === '') continue;
         const spread = /[{[]\s*$/.test(line);
@@ -134,7 +136,8 @@ function* readJsonArray(reader: TextReader, reject: RejectRecord): Generator<unk
         records.push(parseJson(element));
       } catch (error) {
         const at = reader.offset + start + Math.max(0, element.search(/\S/));
-        reject(notJson(error), () => reader.where(at));
+        const problem = element.trim() ? notJson(error) : 'the array has a comma too many.';
+        reject(problem, () => reader.where(at));
       }
     }
     if (start === 0) throw new Damage('its JSON array is never closed');
