@@ -3,6 +3,7 @@ import { SparkError } from '../base/errors';
 import { mapStack } from '../closure';
 
 const MOST_CAUSES = 5;
+const MOST_FRAMES = 10;
 const FRAME = /^\s+at /;
 // Node's own frames, and those of the code that the compiler adds around the user's.
 const NOT_THE_USERS =
@@ -17,7 +18,7 @@ function userFrames(error: Error): string[] {
   // A message may hold lines that look like frames.
   const messageAt = error.message ? stack.indexOf(error.message) : -1;
   const frames = stack.slice(messageAt < 0 ? 0 : messageAt + error.message.length).split('\n');
-  const mapped = mapStack(['Error', ...frames.filter((line) => FRAME.test(line))].join('\n'));
+  const mapped = mapStack([error.name, ...frames.filter((line) => FRAME.test(line))].join('\n'));
   return mapped.split('\n').filter((line) => FRAME.test(line) && !NOT_THE_USERS.test(line));
 }
 
@@ -28,7 +29,10 @@ function describe(error: unknown, depth: number): string {
   if (error instanceof SparkError) return [error.message, ...frames.slice(0, 1)].join('\n');
 
   const name = error.name === 'Error' ? error.constructor.name || error.name : error.name;
-  const lines = [error.message ? `${name}: ${error.message}` : name, ...frames];
+  const lines = [
+    error.message ? `${name}: ${error.message}` : name,
+    ...frames.slice(0, MOST_FRAMES),
+  ];
   const causes = error instanceof AggregateError ? error.errors.slice(0, MOST_CAUSES) : [];
   if (error.cause !== undefined) causes.push(error.cause);
   if (depth < MOST_CAUSES)

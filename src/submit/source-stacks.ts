@@ -1,5 +1,8 @@
 import { mapPosition } from '../closure';
 
+// The library's own frames would fill the usual ten, and push the user's line out.
+const LEAST_FRAMES = 40;
+
 const scripts = new Set<string>();
 
 function withSourcePosition(stack: string, frame: NodeJS.CallSite): string {
@@ -21,6 +24,7 @@ function plainStack(error: Error, frames: NodeJS.CallSite[]): string {
 /** Makes `error.stack` name the source lines of a registered script, for apps that print it. */
 export function mapStacksOf(script: string): void {
   if (scripts.add(script).size > 1) return;
+  Error.stackTraceLimit = Math.max(Error.stackTraceLimit, LEAST_FRAMES);
   const format: typeof Error.prepareStackTrace = Error.prepareStackTrace ?? plainStack;
   Error.prepareStackTrace = (error, frames) => {
     const stack: unknown = format(error, frames);

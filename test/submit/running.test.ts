@@ -98,6 +98,8 @@ describe('errors', () => {
     'throws.ts':
       "interface A {}\nfunction fail() {\n  throw new RangeError('no', { cause: 'why' });\n}\nfail();",
     'later.ts': "type A = 1;\nsetTimeout(() => Promise.reject(new Error('late')));",
+    'input.ts':
+      "import { SparkContext } from 'spark-ts';\nnew SparkContext().textFile('gone').count();",
     'task.ts': `import { SparkContext } from 'spark-ts';
       new SparkContext('local', 'x').range(0, 2).map(() => {
         throw new Error('bad record');
@@ -125,6 +127,7 @@ describe('errors', () => {
       /^RangeError: no\n.*fail .*throws\.ts:3:9\)\n.*throws\.ts:5:1\)?\nCaused by: 'why'\n$/,
     ],
     [['later.ts'], /^Error: late\n.*later\.ts:2:/],
+    [['input.ts'], /does not exist.*gone\n.*input\.ts:2:/],
     [['task.ts'], /bad record[^]*task\.ts:3/],
   ])('%j fails with a short message', async (args, message) => {
     const { status, stdout, stderr } = await project(files).submit(...args);
