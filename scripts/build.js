@@ -2,10 +2,11 @@
 const { buildLoader, buildRuntime } = require('./build/runtime');
 const { describeInputs, writeStamp } = require('./build/stamp');
 const { buildStubs } = require('./build/stubs');
+const { buildUi } = require('./build/ui');
 
 async function build(types) {
   const inputs = describeInputs();
-  await Promise.all([buildRuntime(), buildLoader(), buildStubs()]);
+  await Promise.all([buildRuntime(), buildLoader(), buildStubs(), buildUi()]);
   if (types) require('./build/declarations').buildDeclarations();
   writeStamp(inputs, types);
 }

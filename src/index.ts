@@ -24,6 +24,13 @@ export type { AsyncActions } from './api/async-actions';
 export type { FutureAction } from './api/driver/jobs';
 export type { RDDDefinition } from './api/operators/sources';
 export type { HadoopInputOptions, HadoopOptions, HadoopOutputOptions } from './api/hadoop-formats';
+export type { SparkListener } from './api/status-listeners';
+export type {
+  SparkExecutorInfo,
+  SparkJobInfo,
+  SparkStageInfo,
+  StatusTracker,
+} from './api/status-tracker';
 export type { Rec, RecordIterator } from './task/record-iterator';
 export type {
   CsvFileOptions,

@@ -147,4 +147,4 @@ async function exportsOf(file) {
   return Object.values(metafile.outputs)[0].exports;
 }
 
-module.exports = { buildLoader, buildRuntime, exportsOf };
+module.exports = { buildLoader, buildRuntime, exportsOf, licenceNotices };

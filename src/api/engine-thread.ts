@@ -7,6 +7,7 @@ import { LocalEngine } from '../engine/local/local-engine';
 import { coolDownExecutors, warmUpExecutors } from '../engine/local/warm-up';
 import type { Environment } from '../engine/thread/messages';
 import { serveDriver } from '../engine/thread/server';
+import { Monitor } from '../ui/monitor';
 
 /** The engine thread: an engine, and what listens to it. */
 export function main(): void {
@@ -15,10 +16,12 @@ export function main(): void {
       if (!usesApache(settings)) warmUpExecutors(settings, env);
     },
     coolDown: coolDownExecutors,
-    start(settings, env, events) {
+    start(settings, env, events, mapStacks) {
       setLogLevel(settings.get('spark.log.level').toUpperCase() as LogLevel);
       events.subscribe(logEvent);
-      return { engine: createEngine(settings, env, events), services: { setLogLevel } };
+      const monitor = new Monitor(settings, events, mapStacks);
+      const engine = createEngine(settings, env, events);
+      return { engine, services: { setLogLevel, ...monitor.servicesFor(engine) } };
     },
   });
 }

@@ -39,6 +39,8 @@ import { newCheckpointDir } from './persistence';
 import { wrap, type RDD } from './rdd';
 import { act, contextCall } from './rdd-state';
 import type { SparkConf } from './spark-conf';
+import { addListener, removeListener, type SparkListener } from './status-listeners';
+import { statusTrackerOf, type StatusTracker } from './status-tracker';
 
 /**
  * The connection to an engine, and the source of RDDs and shared variables. A process has one
@@ -654,6 +656,57 @@ export class SparkContext {
    */
   setLogLevel(level: LogLevel | Lowercase<LogLevel>): void {
     driverOf(this).setLogLevel(level);
+  }
+
+  // Monitoring
+
+  /**
+   * The address of the web UI, or `undefined` if there is none.
+   *
+   * @example
+   * console.log(sc.uiWebUrl);
+   */
+  get uiWebUrl(): string | undefined {
+    const { stopped, engine } = driverOf(this);
+    return stopped ? undefined : engine.call('uiWebUrl').wait();
+  }
+
+  /**
+   * Reports on running and recent jobs and stages.
+   *
+   * @example
+   * sc.setJobGroup('sums', 'Adding up');
+   * sc.range(10).sum();
+   * const [jobId] = sc.statusTracker().getJobIdsForGroup('sums');
+   * sc.statusTracker().getJobInfo(jobId)?.status; // => 'SUCCEEDED'
+   */
+  statusTracker(): StatusTracker {
+    return statusTrackerOf(driverOf(this));
+  }
+
+  /**
+   * Tells `listener` of jobs, stages, tasks and executors from now on.
+   *
+   * @example
+   * let tasks = 0;
+   * sc.addSparkListener({ onTaskEnd: () => tasks++ });
+   * sc.parallelize([1, 2, 3], 3).count();
+   * tasks; // => 3
+   */
+  addSparkListener(listener: SparkListener): void {
+    addListener(driverOf(this), listener);
+  }
+
+  /**
+   * Undoes `addSparkListener`.
+   *
+   * @example
+   * const listener = { onJobEnd: () => console.log('Done') };
+   * sc.addSparkListener(listener);
+   * sc.removeSparkListener(listener);
+   */
+  removeSparkListener(listener: SparkListener): void {
+    removeListener(driverOf(this), listener);
   }
 
   toString(): string {

@@ -1,8 +1,17 @@
 import type { LogLevel } from '../base/log';
 import type { Engine } from './engine';
 
+/** Maps stacks to the user's source. Only the driver can, and it does so also while it is blocked. */
+export type MapStacks = (stacks: readonly string[]) => Promise<string[]>;
+
+export interface StatusServices {
+  uiWebUrl(): Promise<string | undefined>;
+  /** What the REST API gives for a route of this application, such as `/jobs/3`. */
+  readStatus(route: string): Promise<unknown>;
+}
+
 /** What the engine thread offers the driver besides the engine itself. */
-export interface ThreadServices {
+export interface ThreadServices extends StatusServices {
   setLogLevel(level: LogLevel): void;
 }
 

@@ -12,6 +12,8 @@ function smallClone(): { clone: string; launch: () => ReturnType<typeof run> } {
     'src/main.ts': mainPrinting('first'),
     'src/index.ts': 'export const one = 1;',
     'repl/main.ts': '',
+    'src/ui/pages/app.tsx': '',
+    'src/ui/pages/index.html': '',
     'tsconfig.json': '{ "compilerOptions": { "types": [], "lib": ["es5"] } }',
   });
   for (const path of ['bin', 'scripts', 'src/config', 'package.json', 'package-lock.json']) {

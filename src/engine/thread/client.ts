@@ -1,6 +1,6 @@
 import { SparkError } from '../../base/errors';
 import type { Settings } from '../../config';
-import { EventBus, type EventListener } from '../events';
+import { type EngineEvent, EventBus, type EventListener } from '../events';
 import type { EngineService, PromiseMethod, ResultOf, VoidMethod } from '../service';
 import { ThreadLink } from './link';
 import type { Settled, ToDriver } from './messages';
@@ -31,6 +31,7 @@ export class EngineClient {
   private readonly link = new ThreadLink();
   private readonly events = new EventBus();
   private readonly pending = new Map<number, (answer: Settled) => void>();
+  private readonly undelivered: EngineEvent[][] = [];
   private nextId = 0;
   private awaited = 0;
   private stopping = false;
@@ -122,7 +123,10 @@ export class EngineClient {
 
   private receive(message: ToDriver): void {
     if (message.type === 'events') {
-      for (const event of message.events) this.events.emit(event);
+      this.deliver(message.events);
+    } else if (message.type === 'mapStacks') {
+      const { mapStack } = require('../../closure') as typeof import('../../closure');
+      this.link.post({ type: 'stacksMapped', stacks: message.stacks.map(mapStack) });
     } else if (message.type === 'crashed') {
       const advice = 'Stop this SparkContext and create another.';
       this.end('ENGINE_FAILED', `The engine thread failed: ${message.message}\n${advice}`);
@@ -131,6 +135,13 @@ export class EngineClient {
       this.pending.delete(message.id);
       settle?.(message);
     }
+  }
+
+  /** A listener that makes a blocking call receives more events meanwhile: those wait their turn. */
+  private deliver(events: EngineEvent[]): void {
+    if (this.undelivered.push(events) > 1) return;
+    for (const batch of this.undelivered) for (const event of batch) this.events.emit(event);
+    this.undelivered.length = 0;
   }
 
   private end(code: string, message: string): void {

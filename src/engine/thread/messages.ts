@@ -18,6 +18,8 @@ export type ToThread =
       readonly env: Environment;
     }
   | { readonly type: 'listen'; readonly listening: boolean }
+  /** Answers the oldest `mapStacks` that is still open. */
+  | { readonly type: 'stacksMapped'; readonly stacks: string[] }
   /** Without an `id`, no reply is wanted. */
   | {
       readonly type: 'call';
@@ -38,4 +40,5 @@ export type Settled =
 export type ToDriver =
   | Settled
   | { readonly type: 'events'; readonly events: EngineEvent[] }
+  | { readonly type: 'mapStacks'; readonly stacks: readonly string[] }
   | { readonly type: 'crashed'; readonly message: string };

@@ -3,7 +3,7 @@ import { messageOf, SparkError } from '../../base/errors';
 import { Settings } from '../../config';
 import type { Engine, JobOutcome } from '../engine';
 import { type EngineEvent, EventBus } from '../events';
-import type { ThreadServices } from '../service';
+import type { MapStacks, ThreadServices } from '../service';
 import type { Environment, ThreadData, ToDriver, ToThread } from './messages';
 
 const EVENT_DELAY_MS = 50;
@@ -13,7 +13,7 @@ export interface EngineHost {
   warmUp(settings: Settings, env: Environment): void;
   /** Undoes `warmUp` for an app that never made a context. */
   coolDown(): Promise<void>;
-  start(settings: Settings, env: Environment, events: EventBus): Started;
+  start(settings: Settings, env: Environment, events: EventBus, mapStacks: MapStacks): Started;
 }
 
 export interface Started {
@@ -30,6 +30,7 @@ export function serveDriver(host: EngineHost): void {
   let startError: unknown;
   let unsent: EngineEvent[] = [];
   let stopForwarding: (() => void) | undefined;
+  const awaitingStacks: ((stacks: string[]) => void)[] = [];
 
   function post(message: ToDriver, transfer?: ArrayBuffer[]): void {
     port.postMessage(message, transfer);
@@ -45,6 +46,11 @@ export function serveDriver(host: EngineHost): void {
 
   function forward(event: EngineEvent): void {
     if (unsent.push(event) === 1) setTimeout(flushEvents, EVENT_DELAY_MS);
+  }
+
+  function mapStacks(stacks: readonly string[]): Promise<string[]> {
+    post({ type: 'mapStacks', stacks });
+    return new Promise((resolve) => awaitingStacks.push(resolve));
   }
 
   function invoke(method: string, args: unknown[]): unknown {
@@ -76,7 +82,7 @@ export function serveDriver(host: EngineHost): void {
 
   function start(settings: Settings, env: Environment): void {
     try {
-      started = host.start(settings, env, events);
+      started = host.start(settings, env, events, mapStacks);
     } catch (error) {
       startError = error;
     }
@@ -97,6 +103,8 @@ export function serveDriver(host: EngineHost): void {
         stopForwarding?.();
         stopForwarding = message.listening ? events.subscribe(forward) : undefined;
         return;
+      case 'stacksMapped':
+        return awaitingStacks.shift()?.(message.stacks);
       case 'call':
         if (message.id !== undefined) void answer(message.id, message.method, message.args);
         else if (started) invoke(message.method, message.args);

@@ -1,0 +1,40 @@
+import type { EngineEvent } from '../../engine/events';
+
+/** All that the store is told, and so all that an event log holds. */
+export type StatusEvent = EngineEvent | (MonitorFact & { readonly time: number });
+
+/** What the monitor adds to the engine's events. */
+export type MonitorFact =
+  | { readonly type: 'environmentDescribed'; readonly environment: Environment }
+  /** Follows a failed task's end, once the driver has mapped its stack to the user's source. */
+  | {
+      readonly type: 'stackMapped';
+      readonly stageId: number;
+      readonly attemptId: number;
+      readonly stack: string;
+    }
+  | { readonly type: 'stageProfiled'; readonly stageId: number; readonly profile: Profile };
+
+export interface Environment {
+  readonly version: string;
+  readonly user: string;
+  readonly nodeVersion: string;
+  readonly system: readonly (readonly [string, string])[];
+  /** With secrets already hidden. */
+  readonly settings: readonly (readonly [string, string])[];
+}
+
+export interface Profile {
+  readonly totalMs: number;
+  /** The costliest first. */
+  readonly rows: readonly ProfileRow[];
+}
+
+export interface ProfileRow {
+  readonly ms: number;
+  /** A function of the user's, or a kind of other work. */
+  readonly name: string;
+  /** Such as `app.ts:12`. */
+  readonly place?: string;
+  readonly source?: string;
+}
