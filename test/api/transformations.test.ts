@@ -367,6 +367,26 @@ describe('pairs', () => {
       ['[1,2]'],
     ]);
   });
+
+  it('leaves the pairs of a partitioned RDD where they are when it subtracts', () => {
+    const pairs = sc.range(6).map((n) => [n, 'a']);
+    const other = sc.parallelize([
+      [2, 'a'],
+      [3, 'b'],
+    ]);
+    const keysLeft = (rdd) =>
+      rdd
+        .subtract(other)
+        .keys()
+        .glom()
+        .collect()
+        .map((keys) => keys.sort());
+    expect(keysLeft(pairs.partitionBy(3))).toEqual([[0, 3], [1, 4], [5]]);
+    expect(keysLeft(pairs.sortByKey(false, 2))).toEqual([
+      [3, 4, 5],
+      [0, 1],
+    ]);
+  });
 });
 
 describe('sorting', () => {

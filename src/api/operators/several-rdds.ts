@@ -65,6 +65,11 @@ export function zip(call: RddCall, others: readonly unknown[], f?: UserFunction)
   });
 }
 
+function placedBy(call: Call, side: Lineage, partitioner: Partitioner): Lineage {
+  if (isPartitionedBy(side, partitioner)) return side;
+  return shuffle(call, side, partitioner, { hidden: true });
+}
+
 /** Shuffles the sides that are not yet partitioned as asked, then matches keys within partitions. */
 function matchKeys(
   call: Call,
@@ -72,9 +77,7 @@ function matchKeys(
   mode: CogroupMode,
   partitioner: Partitioner,
 ): Lineage {
-  const parents = sides.map((side) =>
-    isPartitionedBy(side, partitioner) ? side : shuffle(call, side, partitioner, { hidden: true }),
-  );
+  const parents = sides.map((side) => placedBy(call, side, partitioner));
   return call.derive({
     type: mode === 'subtract' ? 'SubtractedRDD' : 'CoGroupedRDD',
     parents,
@@ -107,6 +110,13 @@ function recordsAsKeys(call: RddCall, other: unknown): Lineage[] {
   return withOthers(call, [other]).map((side) => narrow(call, side, { op: 'asKeys' }));
 }
 
+/** Equal pairs have equal keys, so they meet in the partition of their key. */
+function pairsAsKeys(call: RddCall, other: unknown, partitioner: Partitioner): Lineage[] {
+  return withOthers(call, [other]).map((side) =>
+    narrow(call, placedBy(call, side, partitioner), { op: 'asKeys' }, { keepsPartitioner: true }),
+  );
+}
+
 export function intersection(call: RddCall, other: unknown, parts?: Parts): Lineage {
   const sides = recordsAsKeys(call, other);
   return matchKeys(call, sides, 'intersect', choosePartitioner(call, sides, parts));
@@ -126,5 +136,9 @@ export function subtractByKey(call: RddCall, other: unknown, parts?: Parts): Lin
 }
 
 export function subtract(call: RddCall, other: unknown, parts?: Parts): Lineage {
-  return narrow(call, subtractKeys(call, recordsAsKeys(call, other), parts), { op: 'keys' });
+  const { partitioner } = call.input;
+  const staysPut = partitioner?.equals(toPartitioner(call, parts ?? partitioner));
+  const sides =
+    partitioner && staysPut ? pairsAsKeys(call, other, partitioner) : recordsAsKeys(call, other);
+  return narrow(call, subtractKeys(call, sides, parts), { op: 'keys' });
 }
