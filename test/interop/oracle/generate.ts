@@ -48,6 +48,10 @@ class Builder {
     for (let left = last === undefined ? 0 : this.draws.from(0, 3); left > 0; left--) {
       last = this.extend(last, this.draws.pick(names)) ?? last;
     }
+    // Many operators take a short cut on a partitioned input, so one round gives each of them one.
+    if (last !== undefined && Math.floor(seed / Object.keys(operators).length) % 7 === 6) {
+      last = this.extend(last, this.draws.pick(['sortByKey', 'partitionBy']));
+    }
     last = this.extend(last, lastStep);
     const args = { ...this.draws.args(), path: join(this.folder, `output-${seed}`) };
     const pipeline = (layout: Layout) => ({
