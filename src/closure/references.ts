@@ -115,6 +115,7 @@ function refresh(): void {
 function indexGlobals(): void {
   const at = (...path: string[]): Reference => ({ root: 'global', module: '', path });
   for (const name of GLOBALS) indexMembers((globalThis as Fields)[name], at(name), 2, false);
+  indexMembers(Object.getPrototypeOf(Int8Array), at('Int8Array', '__proto__'), 2, false);
   index.set(process, at('process')).set(process.env, at('process', 'env'));
   for (const key of Object.keys(process)) {
     const member = ownValue(process, key);

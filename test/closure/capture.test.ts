@@ -1,9 +1,20 @@
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
-import { capture, prepareSource, revive, reviver } from '../../src/closure';
+import {
+  capture,
+  prepareSource,
+  referencedPackages,
+  revive,
+  reviver,
+  setModuleRoots,
+} from '../../src/closure';
 import { TRAVEL } from '../../src/closure/closure';
 import { columnBeforePreparing } from '../../src/closure/source/prepare';
+
+import { folderWith } from '../support/commands';
 
 const site = { what: 'the value', where: 'test' };
 const copy = <T>(value: T): T => revive(capture(value, site).closure) as T;
@@ -148,4 +159,17 @@ test('prepared code does what it did, on the same lines and traceable columns', 
   expect(after.map((line) => columnBeforePreparing(line, line.length))).toEqual(
     before.map((line) => line.length),
   );
+});
+
+test("a package is found under the executor's module roots before the driver's path", () => {
+  const source = 'exports.folder = () => __dirname;';
+  const root = folderWith({
+    'driver/node_modules/@a/b/index.js': source,
+    'archive/@a/b/index.js': source,
+  });
+  const { folder } = createRequire(join(root, 'driver', 'app.js'))('@a/b');
+  const { closure } = capture(() => folder(), site);
+  expect(referencedPackages()).toContainEqual({ name: '@a/b', folder: folder() });
+  setModuleRoots([join(root, 'archive')]);
+  expect((revive(closure) as () => string)()).toBe(join(root, 'archive/@a/b'));
 });

@@ -13,7 +13,9 @@ describe('gives on an executor what it gives on the driver', () => {
 
 describe('is refused with a fix where there is no compile step', () => {
   test.for(Object.entries(needingPreparation))('%s', async ([, kind]) => {
-    await expect(bothOutcomes(sc, kind)).rejects.toThrow(/local variable|in an object/);
+    await expect(bothOutcomes(sc, kind)).rejects.toThrow(
+      /local variable|in an object|in the constructor/,
+    );
   });
 });
 

@@ -51,6 +51,10 @@ test.for<[string, () => unknown]>([
   ['AsyncLocalStorage', () => new AsyncLocalStorage()],
   ['Headers', () => new Headers()],
   ['Blob', () => new Blob([])],
+  [
+    'the searchParams of a URL',
+    () => [new URL('http://localhost/')].flatMap((url) => [url, url.searchParams]),
+  ],
   ['SparkContext', () => sc.range(1).context],
   ['RDD', () => sc.range(1)],
 ])('refuses %s', ([name, make]) => {

@@ -62,10 +62,11 @@ function receiverOf(inspected: InspectedFunction, holder: unknown, key: unknown)
   if (alias) return alias()[0];
   if (isObject(holder) && typeof key === 'string' && initialises(holder, key, source))
     return holder;
-  const field = /\bthis\.(#?)([\w$]+)/.exec(source) ?? ['', '', 'field'];
+  const [, hash, name] = /\bthis\.(#?)([\w$]+)(?![\w$(])/.exec(source) ?? [];
+  const example = name ? `${name} = this.${hash}${name}` : 'self = this';
   throw new Refusal(
     'the `this` of an arrow function, which spark-ts can read only under spark-submit and spark-shell',
-    `Copy what you need into a local variable first: const ${field[2]} = this.${field[1]}${field[2]}.`,
+    `Copy what you need into a local variable first: const ${example}.`,
   );
 }
 

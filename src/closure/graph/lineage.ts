@@ -57,12 +57,17 @@ function trace(prototype: object, inspection: Inspection): Lineage {
       throw nativeState(referenceName(reference), subclass);
     if (reference?.root === 'package') {
       packageName ??= packageOf(reference.module).name;
-      if (PRIVATE_STATE.test(sourceOf(type))) throw hiddenState(nameOf(type), packageName);
+      if (PRIVATE_STATE.test(sourceOf(type)))
+        throw hiddenState(exportedName(reference, type), packageName);
     }
     subclass ??= nameOf(type);
   }
   return { builtIn: OBJECT, direct: false, packageName };
 }
+
+/** A minified class has a useful name only as an export. */
+const exportedName = ({ path }: Reference, type: AnyFunction): string =>
+  path.findLast((key) => key !== 'default') ?? nameOf(type);
 
 function builtInFor(link: object): BuiltIn | undefined {
   const find = (prototype: unknown): BuiltIn | undefined =>

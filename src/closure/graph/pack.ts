@@ -20,6 +20,7 @@ export function writeGraph(value: unknown, site: Site, inspection: Inspection): 
         throw nativeState('get' in collection ? 'WeakMap' : 'WeakSet');
     }
     checkLeftBehind(out);
+    checkSearchParams(out);
     out.current = -1;
     out.header.links = out.bindings.links();
   } catch (error) {
@@ -31,6 +32,18 @@ export function writeGraph(value: unknown, site: Site, inspection: Inspection): 
   if (lateFindCount() !== finds) return writeGraph(value, site, inspection);
   nameClasses(out);
   return out;
+}
+
+/** A URL and its own `searchParams` change together, and their copies would not. */
+function checkSearchParams(out: GraphWriter): void {
+  for (const url of out.urls) {
+    out.current = out.nodes.find(url.searchParams) ?? -1;
+    if (out.current < 0) continue;
+    throw new Refusal(
+      'the searchParams of a URL that it also uses',
+      'Read url.searchParams inside the function.',
+    );
+  }
 }
 
 function nameClasses(out: GraphWriter): void {

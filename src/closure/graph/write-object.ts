@@ -86,6 +86,7 @@ function writeInstance(value: object, prototype: object | null, out: GraphWriter
   wire.natural(builtIns().indexOf(builtIn));
   if (wire.flag(inherits)) out.value(prototype, ITS_CLASS);
   builtIn.head?.(value, out);
+  if (builtIn.prototype === URL.prototype) out.urls.push(value as URL);
   if (lineage?.packageName) refuseSecretKeys(value, lineage.packageName);
 
   const hidden = inherits && prototype ? layoutOf(prototype).hidden : undefined;

@@ -42,6 +42,7 @@ export class GraphWriter {
   readonly tallies = new Map<string, Tally>();
   /** Weak collections, by node. Each must turn out to hold the private members of a class. */
   readonly weakCollections = new Map<object, number>();
+  readonly urls: URL[] = [];
   readonly leftBehind: LeftBehind[] = [];
   /** Whether some class in the graph has more to it than its source. */
   classState = false;

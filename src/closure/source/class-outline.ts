@@ -87,7 +87,7 @@ export function outlineClass(
   };
 }
 
-function dottedName(node: Node): string[] | undefined {
+export function dottedName(node: Node): string[] | undefined {
   if (node.type === 'Identifier') return [node.name];
   if (node.type !== 'MemberExpression') return undefined;
   const head = dottedName(node.object);

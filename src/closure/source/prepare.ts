@@ -1,5 +1,6 @@
 // What spark-submit and the shell add to compiled code, so that capture can see what V8 hides.
 import { installHooks } from '../private-state';
+import { dottedName } from './class-outline';
 import { Edits } from './edits';
 import { addPrivateHooks } from './private-hooks';
 import {
@@ -60,6 +61,7 @@ export function prepareSource(code: string): string {
     if (isFunction(node) || isClass(node)) makeUnique(node, code, edits);
     else if (node.type === 'ThisExpression' || node.type === 'Super')
       aliasThis(node, aliases, edits);
+    else if (node.type === 'PropertyDefinition') keepComputedKey(node, edits);
     else if (node.type === 'CallExpression') dropNeedlessNaming(node, code, edits);
     else if (node.type === 'Identifier') {
       const writer = writerOf(node);
@@ -80,6 +82,12 @@ function makeUnique(node: Node & { body: Node }, code: string, edits: Edits): vo
   const text = code.slice(start, end);
   if (functionTexts.has(text)) edits.insert(node.body.start, `/*${serial++}*/`);
   else functionTexts.add(text);
+}
+
+/** V8 forgets a variable that only a field's computed name uses, unless a closure names it too. */
+function keepComputedKey(field: NodeOf<'PropertyDefinition'>, edits: Edits): void {
+  const path = field.computed && !field.static ? dottedName(field.key) : undefined;
+  if (path) edits.insert(field.start, `static{()=>${path[0]}}`);
 }
 
 function declare(

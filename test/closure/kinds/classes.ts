@@ -355,6 +355,13 @@ export const needingPreparation: Kinds = {
     }
     return new Handler().handle;
   },
+  'a field with a computed name': () => {
+    const key = Symbol('key');
+    class Keyed {
+      [key] = 4;
+    }
+    return () => new Keyed();
+  },
   'counters that look alike': () => {
     const makeCounter = () => {
       let count = 0;

@@ -33,7 +33,6 @@ export const functions: Kinds = {
     }
     const original = depth;
     // @ts-expect-error JavaScript allows it.
-    // eslint-disable-next-line no-func-assign
     depth = (n: number) => 100 + original(n);
     return (n) => depth(n);
   },

@@ -37,7 +37,12 @@ export const imports: Kinds = {
       Object.prototype.hasOwnProperty,
       setTimeout,
     ];
-    const types = { number: Number, bytes: Buffer.from, clone: structuredClone };
+    const types = {
+      number: Number,
+      bytes: Buffer.from,
+      clone: structuredClone,
+      words: Uint16Array.of.bind(Uint16Array),
+    };
     return (n) => [
       floor(PI),
       M === Math,
@@ -48,6 +53,7 @@ export const imports: Kinds = {
       types.number('4'),
       types.bytes('a'),
       types.clone([n]),
+      types.words(n),
     ];
   },
   'a promisified function': () => {
