@@ -27,7 +27,7 @@ export interface CommandOptions {
   readonly settings: Settings;
   /** A private folder for the command's files. */
   readonly folder: string;
-  /** Loggers that write from INFO up, whatever the level. */
+  /** Loggers that write from INFO up, whatever the level. With any, messages are not cut short. */
   readonly chatty?: readonly string[];
 }
 
@@ -115,7 +115,8 @@ function loggingFlags({ spark, settings, folder, chatty = [] }: CommandOptions):
     ...SILENCED.map((name) => [name, 'off']),
     ...chatty.map((name) => [name, 'info']),
   ];
-  const message = brief ? '%replace{%m}{(?s)\\n.*}{}%n%ex{0}' : '%m%n';
+  const text = chatty.length > 0 ? '%m' : '%replace{%m}{(?s)\\n.*}{}';
+  const message = brief ? `${text}%n%ex{0}` : '%m%n';
   const file = join(folder, 'log4j2.properties');
   writeProperties(file, [
     ['rootLogger.level', level],

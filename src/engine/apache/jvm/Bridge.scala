@@ -66,7 +66,8 @@ final class Bridge(link: Link, start: Message) {
     if (!request.flag("archive")) sc.addFile(uri.toString, true)
     else if (request.flag("mayBeHere") && new File(name).isDirectory) {
       // The cluster manager has given it to every container already.
-      Files.createSymbolicLink(Paths.get(SparkFiles.get(name)), Paths.get(name).toAbsolutePath)
+      val expected = Paths.get(SparkFiles.get(name))
+      if (!Files.exists(expected)) Files.createSymbolicLink(expected, Paths.get(name).toAbsolutePath)
     } else sc.addArchive(s"$uri#${new java.net.URI(null, null, name).getRawFragment}")
     Message("reply")
   }

@@ -2,8 +2,11 @@ package sparkts
 
 import java.io.{File, IOException}
 import java.lang.ProcessBuilder.Redirect
+import java.net.InetAddress
 import java.nio.charset.StandardCharsets.UTF_8
 import java.util.concurrent.TimeUnit.SECONDS
+
+import scala.util.Try
 
 /** A Node process and its link. What it prints goes to this JVM's own output. */
 final class NodeProcess(executable: String, env: Map[String, String], args: Seq[String]) {
@@ -36,7 +39,7 @@ final class NodeProcess(executable: String, env: Map[String, String], args: Seq[
     if (!process.waitFor(5, SECONDS)) kill()
     val status = process.waitFor()
     relay.join(1000)
-    val host = java.net.InetAddress.getLocalHost.getHostName
+    val host = Try(InetAddress.getLocalHost.getHostName).getOrElse("its machine")
     val how = if (status > 128) s"was killed by signal ${status - 128}" else s"exited with status $status"
     if (outOfMemory) new Failure("EXECUTOR_OUT_OF_MEMORY", s"The Node $role on $host ran out of memory.")
     else if (link.isEmpty && (status == 126 || status == 127)) {

@@ -4,7 +4,8 @@ import scala.collection.mutable
 import scala.reflect.ClassTag
 
 import org.apache.spark.{Dependency, NarrowDependency, Partition, Partitioner, SparkContext, TaskContext}
-import org.apache.spark.rdd.{DeterministicLevel, RDD, ShuffledRDD}
+import org.apache.spark.rdd.{RDD, ShuffledRDD}
+import org.apache.spark.sparkts.RerunnableRDD
 import org.apache.spark.storage.StorageLevel
 
 /** The nodes and the goal of a piece, encoded for workers. */
@@ -22,11 +23,10 @@ final class PiecePartition(val index: Int) extends Partition {
 
 /** A stage, or the part of one between persisted nodes, as an RDD of encoded batches. */
 abstract class PieceRDD[T: ClassTag](sc: SparkContext, app: Application, numPartitions: Int)
-    extends RDD[T](sc, Nil) {
+    extends RerunnableRDD[T](sc) {
   @transient private val slots = Array.tabulate(numPartitions)(new PiecePartition(_))
   private var plan: Plan = _
   private var parents = Map.empty[Int, RDD[_]]
-  private var indeterminate = false
 
   protected def elements(output: Iterator[(Int, Array[Byte])], partition: Int): Iterator[T]
 
@@ -55,10 +55,6 @@ abstract class PieceRDD[T: ClassTag](sc: SparkContext, app: Application, numPart
 
   override protected def getDependencies: Seq[Dependency[_]] =
     parents.toList.map { case (node, parent) => new PieceDependency(parent, node, slots) }
-
-  // Spark's own rule takes every shuffle to be unordered, but ours are read in a fixed order.
-  override protected def getOutputDeterministicLevel: DeterministicLevel.Value =
-    if (indeterminate) DeterministicLevel.INDETERMINATE else DeterministicLevel.DETERMINATE
 
   override def compute(split: Partition, task: TaskContext): Iterator[T] = {
     val partition = split.asInstanceOf[PiecePartition]

@@ -27,6 +27,8 @@ export async function main(): Promise<void> {
   const link = await JvmLink.connect(process.env[LINK_VARIABLE] as string);
   delete process.env[LINK_VARIABLE];
   printSynchronously(2);
+  // Or a task that awaits what never comes would end the process.
+  setInterval(() => {}, 2 ** 30);
   const worker = new Worker(link, await link.next<Setup>());
   process.on('uncaughtException', (error) => worker.uncaught(error));
   process.on('unhandledRejection', (reason) => worker.uncaught(reason));
