@@ -176,8 +176,7 @@ export class ApacheEngine implements Engine {
   /** A driver that waits is thrown the error. An idle one would never know, so it is ended. */
   private lose(what: string): void {
     if (this.ending) return;
-    const reason = this.jvm.reason();
-    const message = `${what}${reason ? `: ${reason}` : '.'}\nRun the app again.`;
+    const message = `${what}. Run the app again.`;
     const idle = !this.bridge.isWaiting;
     this.end(new SparkError('ENGINE_FAILED', message));
     void this.jvm.stop().then(() => {

@@ -24,14 +24,17 @@ export class Distribution {
   ) {}
 
   async start(): Promise<void> {
-    const { inCluster } = this.jvm;
+    const { inCluster, settings } = this.jvm;
     if (!runsInDriver(this.settings)) {
       await this.send(inCluster ? RUNTIME_NAME : await runtimeArchive(), RUNTIME_NAME, true);
     }
-    for (const entry of splitList(this.settings.get('spark.archives'))) {
+    for (const entry of splitList(settings.get('spark.archives'))) {
       const [path, name = basename(path)] = splitAlias(entry);
       await this.send(isRemote(path) ? path : resolve(path), name, true);
     }
+    // The context adds the app's own files, but knows nothing of the installation's.
+    if (this.settings.get('spark.files') !== undefined) return;
+    for (const entry of splitList(settings.get('spark.files'))) await this.addFile(entry);
   }
 
   /** As in Spark, adding a path again changes nothing, and two paths cannot share a name. */

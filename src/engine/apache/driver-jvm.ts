@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { SparkError } from '../../base/errors';
 import { packageFile } from '../../base/package-files';
 import type { Settings } from '../../config';
+import { Janitor } from '../local/janitor';
 import type { Environment } from '../thread/messages';
 import { RUNTIME_NAME } from './archives';
 import { Bridge } from './bridge';
@@ -31,15 +32,18 @@ export class DriverJvm {
   readonly folder = privateFolder();
   readonly inCluster: boolean;
   private readonly abort = new AbortController();
+  private readonly janitor = new Janitor();
   private command?: SparkCommand;
   private bridge?: Bridge;
   private running = false;
 
   constructor(
-    private settings: Settings,
+    /** Once it has started, with the installation's defaults. */
+    public settings: Settings,
     private readonly env: Environment,
   ) {
     this.inCluster = env[LINK_VARIABLE] !== undefined;
+    this.janitor.watchFolder(this.folder);
   }
 
   /** Resolves once the SparkContext is up. `listen` is called before anything can arrive. */
@@ -60,11 +64,6 @@ export class DriverJvm {
     throw this.command?.startFailure(reason) ?? new SparkError('SPARK_NOT_STARTED', String(told));
   }
 
-  /** Why it ended unasked, if it said. */
-  reason(): string | undefined {
-    return this.command?.reason();
-  }
-
   async stop(): Promise<void> {
     const { command, bridge } = this;
     this.abort.abort();
@@ -74,6 +73,7 @@ export class DriverJvm {
     await (command?.ended ?? bridge?.closed);
     clearTimeout(timer);
     rmSync(this.folder, { recursive: true, force: true });
+    await this.janitor.dismiss();
   }
 
   private async join(): Promise<Socket> {

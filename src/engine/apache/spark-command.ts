@@ -85,7 +85,7 @@ export class SparkCommand {
   }
 
   /** The line of its output that says most about why it failed. */
-  reason(): string | undefined {
+  private reason(): string | undefined {
     const clues = [
       /^Exception in thread \S+ (?:[\w.$]+: )*(.*)/,
       /^(?:ERROR \S+|Error:) (.*)/,

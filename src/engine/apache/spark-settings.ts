@@ -14,6 +14,7 @@ const NOT_FOR_SPARK = [
   'spark.archives',
   'spark.submit.proxyUser',
   'spark.log.level',
+  'spark.checkpoint.dir',
 ];
 /** Each of these lists has entries for npm and entries for the JVM. */
 const FOR_THE_JVM: Readonly<Record<string, (entry: string) => boolean>> = {
@@ -79,6 +80,12 @@ export function sparkSettings(settings: Settings): Map<string, string> {
   for (const name of ['spark.driver.memory', 'spark.executor.memory'] as const) {
     const bytes = settings.get(name);
     if (bytes !== undefined) conf.set(name, `${Math.ceil(bytes / MB)}m`);
+  }
+  for (const [name, unit] of [
+    ['spark.rpc.message.maxSize', MB],
+    ['spark.driver.maxResultSize', 1],
+  ] as const) {
+    if (conf.has(name)) conf.set(name, String(Math.ceil(settings.get(name) / unit)));
   }
   const workers = workerBytes(settings) * (tasksPerExecutor(settings) ?? 1);
   conf.set('spark.executor.memoryOverhead', overhead(settings, 'executor', workers));

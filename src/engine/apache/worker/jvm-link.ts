@@ -18,6 +18,8 @@ interface Handle {
   setBlocking(blocking: boolean): void;
 }
 
+const taskEnded = (): Error => new Error('This needs its task, which has ended.');
+
 function die(): never {
   process.kill(process.pid, 'SIGKILL');
   throw new Error('The worker could not end itself');
@@ -26,8 +28,8 @@ function die(): never {
 /** A worker's end of its socket. Reads and writes block, as a task's every step does. */
 export class JvmLink {
   private readonly size = Buffer.alloc(SIZE_BYTES);
-  /** The JVM answers in order, so each reply fills the first of these. */
-  private awaited: { reply?: Reply }[] = [];
+  /** The JVM answers in order, so each reply fills the first of these. None between tasks. */
+  private awaited: { reply?: Reply }[] | undefined;
 
   static async connect(path: string): Promise<JvmLink> {
     // Paused, the socket is left alone by the event loop.
@@ -52,10 +54,11 @@ export class JvmLink {
   readonly ask: Ask = (request, parts) => {
     const slot: { reply?: Reply } = {};
     const { awaited } = this;
+    if (!awaited) throw taskEnded();
     awaited.push(slot);
     this.send(request, parts);
     return () => {
-      if (awaited !== this.awaited) throw new Error('The task that opened this has ended.');
+      if (awaited !== this.awaited) throw taskEnded();
       while (!slot.reply) awaited.shift()!.reply = this.receive<Reply>(0);
       return slot.reply;
     };
@@ -63,13 +66,15 @@ export class JvmLink {
 
   /** Waits with the event loop turning. What the last task asked for and never read is dropped. */
   async next<Fields extends { type: string }>(): Promise<Received<Fields>> {
-    this.awaited = [];
+    this.awaited = undefined;
     for (;;) {
       const filled = await new Promise<number>((resolve) =>
         read(this.fd, this.size, 0, SIZE_BYTES, null, (_, count) => resolve(count ?? 0)),
       );
       const message = this.receive<Fields>(filled);
-      if (message.type !== 'reply') return message;
+      if (message.type === 'reply') continue;
+      this.awaited = [];
+      return message;
     }
   }
 
