@@ -1,4 +1,4 @@
-const { existsSync, readFileSync, readdirSync } = require('node:fs');
+const { readFileSync, readdirSync } = require('node:fs');
 const { isBuiltin } = require('node:module');
 const { join } = require('node:path');
 const esbuild = require('esbuild');
@@ -33,19 +33,6 @@ const inlineChosenPackages = {
       // Otherwise an import here and a require() there would bring in two copies.
       return TWO_FORMATS.has(path) ? { path: require.resolve(path) } : undefined;
     });
-    // UNWRITTEN-BEGIN
-    build.onResolve({ filter: /^\./ }, ({ path, resolveDir, kind }) => {
-      if (
-        (kind !== 'require-call' && !/\/(closure|submission)$/.test(path)) ||
-        resolveDir.includes('node_modules')
-      )
-        return undefined;
-      const found =
-        ['.ts', '/index.ts', '.tsx'].some((end) => existsSync(join(resolveDir, path + end))) ||
-        /\.\w+$/.test(path);
-      return found ? undefined : { path: `./unwritten/${path}`, external: true };
-    });
-    // UNWRITTEN-END
   },
 };
 
