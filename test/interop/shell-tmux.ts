@@ -7,18 +7,21 @@ interface TerminalOptions {
   cwd?: string;
   env?: Record<string, string>;
   columns?: number;
+  /** Runs this file with spark-submit, in place of the shell. */
+  app?: string;
 }
 
 /** A shell in a tmux server of its own, which ends with the running test. */
 export class Terminal {
   private readonly socket: string;
 
-  constructor({ cwd = folderWith(), env = {}, columns = 100 }: TerminalOptions = {}) {
+  constructor({ cwd = folderWith(), env = {}, columns = 100, app }: TerminalOptions = {}) {
     const home = folderWith({ 'tmux.conf': 'set -g status off\n' });
     this.socket = join(home, 'socket');
     const settings = { SPARK_SHELL_HISTORY: join(home, 'history'), NO_COLOR: '', ...env };
     const variables = Object.entries(settings).map(([name, value]) => `${name}=${value}`);
-    const shell = [process.execPath, join(projectRoot, 'bin/spark-shell'), '--master', 'local[2]'];
+    const launcher = join(projectRoot, app ? 'bin/spark-submit' : 'bin/spark-shell');
+    const shell = [process.execPath, launcher, '--master', 'local[2]', ...(app ? [app] : [])];
     // The wrapper outlives Ctrl-C and the shell, to show the status.
     const wrapper = ['sh', '-c', 'trap : INT; "$@"; echo "status $?"; read _', 'sh'];
     const size = ['-x', String(columns), '-y', '40'];
@@ -33,6 +36,15 @@ export class Terminal {
 
   cursorColumn(): number {
     return Number(this.tmux('display-message', '-p', '#{cursor_x}'));
+  }
+
+  /** The last row that scrolls, counted from 0. */
+  scrollsDownTo(): number {
+    return Number(this.tmux('display-message', '-p', '#{scroll_region_lower}'));
+  }
+
+  resize(columns: number, rows: number): void {
+    this.tmux('resize-window', '-x', String(columns), '-y', String(rows));
   }
 
   type(text: string): void {

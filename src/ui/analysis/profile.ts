@@ -66,6 +66,8 @@ export async function summarise(
     // Time in a built-in or in the library counts for the user's function that called it.
     let node: Node | undefined = share.node;
     let place = places.get(share.frame);
+    // V8 may give a line of inlined code that is not the function's own.
+    if (!place?.[1]) place = places.get(frameOf(node)) ?? place;
     while (!place && (node = callers.get(node as Node))) place = places.get(frameOf(node));
     const name = node
       ? node.callFrame.functionName || '(anonymous)'

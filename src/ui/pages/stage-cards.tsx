@@ -150,7 +150,11 @@ function taskColumns(rows: readonly TaskRow[]): Column<TaskRow>[] {
       cell: ({ measured: { inputFile } }) =>
         inputFile && <span title={inputFile}>{inputFile.split('/').at(-1)}</span>,
     },
-    { title: 'Error', kind: 'text', cell: ({ failure }) => failure?.slice(0, 200) },
+    {
+      title: 'Error',
+      kind: 'text',
+      cell: ({ status, failure }) => status === 'FAILED' && failure?.slice(0, 200),
+    },
   ];
 }
 

@@ -78,7 +78,7 @@ function jobsView(request: Request): JobsView {
     jobs: paged(jobs, request, (job) => jobRow(job, store.now)),
     started: store.jobsStarted,
     running: store.activeJobs.size,
-    failed: jobs.filter(({ status }) => status === 'FAILED').length,
+    failed: jobs.filter(({ failure }) => failure && failure.code !== 'JOB_CANCELLED').length,
     hints: topHints(stages),
     timeline: timelineOf(stages, store.now),
   };

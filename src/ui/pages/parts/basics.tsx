@@ -117,7 +117,12 @@ export function volume(bytes = 0, records = 0): ComponentChildren {
   return (
     <>
       {formatBytes(bytes)}
-      {records > 0 && <span class="muted"> · {formatCount(records)}</span>}
+      {records > 0 && (
+        <span class="muted" title="Records">
+          {' '}
+          · {formatCount(records)} rec.
+        </span>
+      )}
     </>
   );
 }

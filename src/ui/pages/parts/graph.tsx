@@ -5,7 +5,10 @@ import type { Graph, GraphNode, GraphStage } from '../../views/graph';
 import { Card, Legend } from './basics';
 import { type Box, type Drawing, layOut, NODE, STAGE_HEADING, STAGE_PADDING } from './graph-layout';
 
-const MAX_LABEL = 22;
+const MAX_OPERATOR = 15;
+const MAX_PLACE = 22;
+/** A wide drawing shrinks this far to fit, and then scrolls. */
+const MIN_SCALE = 0.75;
 const MARGIN = 2;
 const MARKS = [
   ['shuffled', 'Shuffle'],
@@ -14,9 +17,9 @@ const MARKS = [
 ] as const;
 
 const startOf = (text: string): string =>
-  text.length > MAX_LABEL ? `${text.slice(0, MAX_LABEL - 1)}…` : text;
+  text.length > MAX_OPERATOR ? `${text.slice(0, MAX_OPERATOR - 1)}…` : text;
 const endOf = (text: string): string =>
-  text.length > MAX_LABEL ? `…${text.slice(1 - MAX_LABEL)}` : text;
+  text.length > MAX_PLACE ? `…${text.slice(1 - MAX_PLACE)}` : text;
 
 function Rdd({ node, box }: { node: GraphNode; box: Box }): JSX.Element {
   const [operator, place = ''] = node.callSite.split(/ at (.*)/s);
@@ -32,7 +35,9 @@ function Rdd({ node, box }: { node: GraphNode; box: Box }): JSX.Element {
       <text x={9} y={30} class="place">
         {endOf(place)}
       </text>
-      {node.cached && <circle cx={NODE.width - 11} cy={12} r={4} />}
+      <text x={NODE.width - 8} y={16} class="place" text-anchor="end">
+        {node.cached ? `● ${node.id}` : node.id}
+      </text>
     </g>
   );
 }
@@ -75,7 +80,10 @@ export function GraphCard({ graph }: { graph: Graph }): JSX.Element {
         <p class="caption">Not drawn: {counted(omittedStages, 'earlier stage')}.</p>
       )}
       <div class="scroll graph">
-        <svg width={width} height={height} viewBox={`${-MARGIN} ${-MARGIN} ${width} ${height}`}>
+        <svg
+          style={{ width: `clamp(${width * MIN_SCALE}px, 100%, ${width}px)` }}
+          viewBox={`${-MARGIN} ${-MARGIN} ${width} ${height}`}
+        >
           <marker id="arrow" viewBox="0 0 8 8" refX={7} refY={4} markerWidth={5} markerHeight={5}>
             <path d="M0,0L8,4L0,8z" />
           </marker>

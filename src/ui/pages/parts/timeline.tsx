@@ -4,6 +4,12 @@ import type { Bar, Timeline } from '../../views/timeline';
 import { Card, describeTime, Legend, TIME_PARTS } from './basics';
 
 const MAX_TICKS = 10;
+/** The share of the width that a bar needs for its label. */
+const LABELLED_FROM = 0.055;
+const ENDINGS = [
+  ['failed', 'Failed'],
+  ['killed', 'Killed'],
+] as const;
 const STEPS_MS = [1, 2, 5, 10, 20, 50, 100, 200, 500].concat(
   [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600].map((seconds) => seconds * 1000),
 );
@@ -27,6 +33,11 @@ export function TimelineCard({ timeline }: { timeline: Timeline }): JSX.Element 
   const span = Math.max(1, end - start);
   const share = (ms: number): string => `${(100 * ms) / span}%`;
   const ticks = ticksWithin(span);
+  const all = lanes.flatMap(({ bars }) => bars);
+  const isOneStage = all.every(({ stageId }) => stageId === all[0].stageId);
+  const labelOf = (bar: Bar): string =>
+    isOneStage ? `Part. ${bar.partition}` : `Stage ${bar.stageId}`;
+  const endings = ENDINGS.filter(([kind]) => all.some((bar) => bar.status.toLowerCase() === kind));
   // The tables lead to the same stages, so the keyboard need not pass through every bar.
   const draw = (bar: Bar): JSX.Element => (
     <a
@@ -39,10 +50,11 @@ export function TimelineCard({ timeline }: { timeline: Timeline }): JSX.Element 
       {TIME_PARTS.map(([part]) => (
         <span class={part} style={{ flexGrow: bar.time[part] * 1000 }} />
       ))}
+      {bar.end - bar.start > span * LABELLED_FROM && <small>{labelOf(bar)}</small>}
     </a>
   );
   return (
-    <Card title="Timeline" aside={<Legend items={[...TIME_PARTS, ['lost', 'Failed']]} />}>
+    <Card title="Timeline" aside={<Legend items={[...TIME_PARTS, ...endings]} />}>
       <div class="timeline">
         {lanes.map(({ executorId, bars }) => (
           <div class="lane" key={executorId}>
