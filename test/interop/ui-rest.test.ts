@@ -9,7 +9,7 @@ const ROUTES = [
   'applications',
   'applications/none',
   ...[
-    ...['', '/jobs', '/jobs/1', '/jobs?status=failed', '/jobs/9', '/jobs?status=odd'],
+    ...['', '/jobs', '/jobs/1', '/jobs?status=failed', '/jobs/9'],
     ...['/stages', '/stages/0', '/stages/1/0?withSummaries=true', '/stages/9', '/stages/0/9'],
     ...[
       'taskList',

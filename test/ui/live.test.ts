@@ -46,3 +46,15 @@ test('it answers while the driver is busy', async () => {
   const jobs = async () => (await getJson(`${url}/ui/jobs`)).view.jobs.rows;
   await expect.poll(jobs, PATIENTLY).toMatchObject([{ status: 'SUCCEEDED' }]);
 });
+
+test('tasks that each stay in one call for longer than the profile are sampled', async () => {
+  const { url } = await startApp([
+    'sc.range(0, 1000, 1, 1000).foreach(() => {',
+    '  for (const end = Date.now() + 1500; Date.now() < end; );',
+    '});',
+  ]);
+  const stages = async () => (await getJson(`${url}/ui/stages`)).view.rows;
+  await expect.poll(stages, PATIENTLY).toMatchObject([{ running: 2 }]);
+  const { rows } = JSON.parse((await post(`${url}/ui/stages/0/profile?seconds=1`)).text);
+  expect(rows.map((row) => row.place)).toContainEqual(expect.stringMatching(/^app\.ts:[23]$/));
+});

@@ -49,8 +49,8 @@ export interface TakeProfile {
   readonly type: 'takeProfile';
   readonly id: number;
   readonly stageId: number;
-  /** In milliseconds since 1970. */
-  readonly until: number;
+  /** Counted from when the executor reads this, which a long batch may delay. */
+  readonly durationMs: number;
 }
 
 export type Command =

@@ -2,7 +2,7 @@ import type { CpuProfile } from '../engine';
 import type { ExecutorPool } from './executor-pool';
 
 /** An executor that has died, or is deep in one call of the user's, will not answer. */
-const PATIENCE_MS = 3000;
+const PATIENCE_MS = 20_000;
 
 /** Gathers the executors' CPU profiles of a stage. */
 export class StageProfiles {
@@ -13,7 +13,7 @@ export class StageProfiles {
     const id = this.nextId++;
     const profiles: CpuProfile[] = [];
     let missing = pool.executors.filter(Boolean).length;
-    pool.broadcast({ type: 'takeProfile', id, stageId, until: Date.now() + durationMs });
+    pool.broadcast({ type: 'takeProfile', id, stageId, durationMs });
     await new Promise<void>((resolve) => {
       setTimeout(resolve, durationMs + PATIENCE_MS);
       this.waiting.set(id, (profile) => {

@@ -6,6 +6,7 @@ import type { Channel } from './channel';
 /** Samples the CPU while this executor works on a given stage. The session opens no port. */
 export class StageProfiler {
   private wanted?: TakeProfile;
+  private until = 0;
   private session?: Session;
   private timer?: NodeJS.Timeout;
 
@@ -15,7 +16,8 @@ export class StageProfiler {
   request(wanted: TakeProfile, runningStage: number | undefined): void {
     this.finish();
     this.wanted = wanted;
-    this.timer = setTimeout(() => this.finish(), wanted.until - Date.now());
+    this.until = Date.now() + wanted.durationMs;
+    this.timer = setTimeout(() => this.finish(), wanted.durationMs);
     if (runningStage !== undefined) this.observe(runningStage);
   }
 
@@ -23,7 +25,7 @@ export class StageProfiler {
   observe(stageId: number): void {
     const { wanted, session } = this;
     if (!wanted) return;
-    if (Date.now() >= wanted.until || (session && stageId !== wanted.stageId)) return this.finish();
+    if (Date.now() >= this.until || (session && stageId !== wanted.stageId)) return this.finish();
     if (session || stageId !== wanted.stageId) return;
     const inspector = require('node:inspector') as typeof import('node:inspector');
     this.session = new inspector.Session();
