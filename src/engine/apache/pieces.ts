@@ -60,7 +60,7 @@ export class Pieces {
   rename(node: NodeId, name: string): void {
     this.names.set(node, name);
     const piece = this.kept.cache.get(node);
-    if (piece) this.send({ type: 'rename', id: piece.id, name });
+    if (piece) this.send({ type: 'setName', id: piece.id, name });
   }
 
   release(id: NodeId): void {

@@ -36,7 +36,7 @@ final class Bridge(link: Link, start: Message) {
   def obey(message: Message): Unit = message.kind match {
     case "define" => pieces.define(message)
     case "drop" => pieces.drop(message.int("id"))
-    case "rename" => pieces(message.int("id")).setName(message.text("name"))
+    case "setName" => pieces(message.int("id")).setName(message.text("name"))
     case "share" => app.share(message.int("id"), message.optional("accumulator"), message.parts.head)
     case "evict" => app.evict(message.int("id"))
     case "release" => message.ints("ids").foreach(app.release)
