@@ -77,7 +77,6 @@ export class Lineage {
   /** The engine now holds the partitions' data, so the driver keeps only where they prefer to run. */
   markDefined(): void {
     this.defined = true;
-    this.captures = [];
     this.planned!.inputs = this.inputs?.map(({ preferredHosts }) => ({ preferredHosts }));
   }
 

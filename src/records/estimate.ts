@@ -58,13 +58,18 @@ export function columnBytes(values: readonly unknown[]): number {
 function looksNumeric(values: readonly unknown[]): boolean {
   const samples = Math.min(values.length, SAMPLES);
   for (let i = 0; i < samples; i++) {
-    if (typeof values[samplePosition(i, samples, values.length)] !== 'number') return false;
+    if (typeof sampleOf(values, i, samples) !== 'number') return false;
   }
   return true;
 }
 
+/** A plain `values[i]` that meets arrays of several kinds makes V8 box those that hold doubles. */
+export function sampleOf(values: readonly unknown[], sample: number, samples: number): unknown {
+  return Reflect.get(values, samplePosition(sample, samples, values.length));
+}
+
 /** One place in each of `samples` equal stretches, staggered so that no period in the data fits. */
-export function samplePosition(sample: number, samples: number, count: number): number {
+function samplePosition(sample: number, samples: number, count: number): number {
   if (samples >= count) return sample;
   return Math.floor(((sample + (((sample + 1) * 0.618034) % 1)) * count) / samples);
 }
@@ -144,7 +149,7 @@ class Measurement {
     let taken = 0;
     let onlyNumbers = true;
     while (taken < samples && (taken === 0 || this.visits > 0)) {
-      const member = members[samplePosition(taken++, samples, members.length)];
+      const member = sampleOf(members, taken++, samples);
       onlyNumbers &&= typeof member === 'number';
       bytes += this.of(member, depth);
     }

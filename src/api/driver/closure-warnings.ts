@@ -32,7 +32,9 @@ export function checkCapture(driver: Driver, capture: Capture, what: string, whe
 }
 
 /** Spark reads captured variables at the action, so where one has changed it would answer otherwise. */
-export function warnOfChangedVariables({ driver, captures }: Lineage): void {
+export function warnOfChangedVariables(lineage: Lineage): void {
+  const { driver, captures } = lineage;
+  lineage.captures = [];
   for (const { capture, site } of captures) {
     for (const name of capture.changedVariables()) {
       driver.warnOnce(

@@ -12,7 +12,6 @@ import type { ApacheDriver } from '../hadoop-driver';
 import { parentsFirst, type Lineage } from '../lineage';
 import type { SparkContext } from '../spark-context';
 import { Cleaner } from './cleaner';
-import { warnOfChangedVariables } from './closure-warnings';
 import { Jobs } from './jobs';
 
 /** The working half of a SparkContext: its engine, and what it has told the engine. */
@@ -72,20 +71,20 @@ export class Driver {
     throw new SparkError('CONTEXT_STOPPED', message);
   }
 
-  /** Tells the engine of the RDD and of those ancestors that it has not yet seen. */
-  define(root: Lineage): void {
+  /** Tells the engine of the RDD and of those ancestors that it has not yet seen, and returns them. */
+  define(root: Lineage): Lineage[] {
     const fresh = parentsFirst(root, ({ defined }) => !defined);
-    if (fresh.length === 0) return;
+    if (fresh.length === 0) return fresh;
     this.engine.send(
       'define',
       fresh.map(({ node, inputs }) => ({ node, inputs })),
     );
     for (const lineage of fresh) {
-      warnOfChangedVariables(lineage);
       lineage.markDefined();
       this.cleaner.trackNode(lineage);
       if (lineage.name !== undefined) this.engine.send('rename', lineage.id, lineage.name);
     }
+    return fresh;
   }
 
   warnOnce(message: string, key = message): void {

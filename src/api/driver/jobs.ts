@@ -4,6 +4,7 @@ import type { Action } from '../../plan/actions';
 import { mergeNotices, type Notice } from '../../task/task';
 import { mergeUpdate } from '../accumulators';
 import type { Lineage } from '../lineage';
+import { warnOfChangedVariables } from './closure-warnings';
 import { withCount, type Driver } from './driver';
 import { jobError } from './task-failed-error';
 
@@ -132,12 +133,13 @@ export class Jobs {
     const { lineage, action, partitions } = request;
     driver.checkRunning();
     throwIfCancelled(running);
-    driver.define(lineage);
+    const fresh = driver.define(lineage);
     running.target = lineage;
     const id = (running.jobId = this.jobIds++);
     const job = { id, node: lineage.id, partitions, action, callSite, group, description };
     const reply = driver.engine.call('runJob', { ...job, packages: driver.apache?.packages() });
     // The driver has nothing else to do while the job runs.
+    fresh.forEach(warnOfChangedVariables);
     driver.cleaner.sweepIfDue();
     return reply;
   }

@@ -1,6 +1,6 @@
 import { BATCH_RECORDS } from '../batch';
 import { detach } from '../detach';
-import { columnBytes, estimateBytes, samplePosition } from '../estimate';
+import { columnBytes, estimateBytes, sampleOf } from '../estimate';
 
 const SAMPLES = 16;
 const BYTES_PER_SLOT = 12;
@@ -32,7 +32,7 @@ export class CombinerGauge {
     let largest = 0;
     let onlyNumbers = true;
     for (let i = 0; i < samples; i++) {
-      const value = values[samplePosition(i, samples, size)];
+      const value = sampleOf(values, i, samples);
       const bytes = estimateBytes(value) + roomToGrow(value);
       onlyNumbers &&= typeof value === 'number';
       sum += bytes;

@@ -7,13 +7,18 @@ import type { Workspace } from '../spill/workspace';
 import { CombinerGauge } from './combiner-gauge';
 import { groupLimit, groupTooLarge } from './group-limit';
 
+/** A literal would remember what an earlier job put in it, and box this job's numbers. */
+function freshColumn(): unknown[] {
+  return Array.of();
+}
+
 /**
  * One combiner a key. The caller's loop fills `table` and `values` itself, and asks `isFull` after
  * each batch; `drain` and `spill` replace both.
  */
 export class ExternalCombiner {
   table = new KeyTable();
-  values: unknown[] = [];
+  values = freshColumn();
   private readonly memory: Reservation;
   private buckets: Buckets | undefined;
   private gauge = new CombinerGauge();
@@ -52,7 +57,7 @@ export class ExternalCombiner {
   private takeContents(): PairBatch {
     const contents = new PairBatch(this.table.keys, this.values);
     this.table = new KeyTable();
-    this.values = [];
+    this.values = freshColumn();
     this.gauge = new CombinerGauge();
     return contents;
   }
