@@ -62,6 +62,10 @@ describe('codecs', () => {
     }
   });
 
+  it("reads the randomised blocks that Hadoop's bzip2 makes of repetitive data", () => {
+    expect(lines(fixture('randomised.txt.bz2')).join('') === 'ab'.repeat(100_000)).toBe(true);
+  });
+
   describe.each([
     ['x.gz', gzipSync(short), true],
     ['x.deflate', deflateSync(short), true],

@@ -3,6 +3,7 @@
 import { CHUNK_BYTES } from '../bytes';
 import { Damage } from '../errors';
 import type { BitReader } from './bit-reader';
+import { undoRandomising } from './bzip2-randomised';
 
 const MAX_BLOCK = 900_000;
 const MAX_CODE_BITS = 20;
@@ -159,9 +160,10 @@ function checksum(runs: RunExpander, buffer: Buffer): number {
 
 /** Gives nothing of a block until its checksum is known to match. */
 export function* decodeBlock(bits: BitReader, crc: number): Generator<Buffer> {
-  if (bits.read(1)) throw new Damage('it uses randomised bzip2 blocks, which are obsolete');
+  const randomised = bits.read(1);
   const origin = bits.read(24);
   const bytes = invertTransform(readSymbols(bits), origin);
+  if (randomised) undoRandomising(bytes);
   const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
   if (checksum(new RunExpander(bytes), buffer) !== crc) {
     throw new Damage('a bzip2 checksum does not match');

@@ -64,7 +64,7 @@ function recordBoundary(text: TextFile, layout: CsvLayout): Boundary {
   const lookBehind = file.io.settings.get('spark.files.csvLookBehind');
   const nextLine = lineBoundary(text);
   let dataStart = text.textStart;
-  for (let lines = layout.preamble.match(/\r\n?|\n|[^\r\n]$/g)?.length ?? 0; lines > 0; lines--) {
+  for (let lines = layout.preamble.lines; lines > 0; lines--) {
     dataStart = nextLine(dataStart, Infinity);
   }
 

@@ -15,8 +15,8 @@ export interface CsvLayout {
   readonly columns?: string[];
   /** The number of fields in the first row. */
   readonly width: number;
-  /** All the text before the first record. */
-  readonly preamble: string;
+  /** The characters and lines before the first record. */
+  readonly preamble: { readonly length: number; readonly lines: number };
 }
 
 interface Row {
@@ -31,30 +31,35 @@ const MAX_SAMPLE = 1 << 20;
 const MAX_TITLE_ROWS = 10;
 
 class Sample {
-  /** What `skipRows` and a `sep=` line take. */
-  skipped = '';
+  /** What `skipRows`, blank lines and a `sep=` line take before the sample. */
+  readonly skipped = { length: 0, lines: 0 };
   text = '';
   declared: string | undefined;
-  private whole = false;
-  private quotes = 0;
+  /** Whether it reaches the end of the file. */
+  whole = false;
   private readonly reader: TextReader;
 
   constructor(text: TextFile, skipRows: number) {
     this.reader = TextReader.head(text);
-    for (let index = 0, filled = 0; filled < SAMPLE_LINES || this.quotes % 2 === 1; index++) {
+    for (
+      let index = 0, filled = 0, quotes = 0;
+      filled < SAMPLE_LINES || quotes % 2 === 1;
+      index++
+    ) {
       const line = this.nextLine();
       this.whole = line === undefined;
       if (line === undefined) break;
-      const sep = filled === 0 ? /^"?sep=([^"\r\n])"?[,;\t]*\r?\n?$/i.exec(line) : null;
+      const sep = this.text === '' ? /^"?sep=([^"\r\n])"?[,;\t]*\r?\n?$/i.exec(line) : null;
       if (sep) this.declared = sep[1];
-      if (sep || index < skipRows) {
-        this.skipped += this.text + line;
-        this.text = '';
+      if (sep || index < skipRows || (this.text === '' && line.trim() === '')) {
+        this.skipped.length += line.length;
+        this.skipped.lines++;
         continue;
       }
       this.text += line;
+      if (this.text.length > MAX_SAMPLE) break;
       if (/[^\s,;]/.test(line)) filled++;
-      if (this.text.length > MAX_SAMPLE && filled > 1) break;
+      quotes += line.split('"').length - 1;
     }
   }
 
@@ -73,9 +78,7 @@ class Sample {
 
   private nextLine(): string | undefined {
     const chunk = this.reader.next();
-    const line = chunk && this.reader.completeRecord(chunk, LINES);
-    this.quotes += line?.match(/"/g)?.length ?? 0;
-    return line;
+    return chunk && this.reader.completeRecord(chunk, LINES);
   }
 }
 
@@ -86,7 +89,7 @@ export function readLayout(text: TextFile, source: SourceOf<'csv'>): CsvLayout |
   if (!source.header) {
     return { delimiter, width: rows[0]?.fields.length ?? 1, preamble: sample.skipped };
   }
-  if (!/[^\s,;]/.test(sample.text) && rows.length === 0) return undefined;
+  if (sample.whole && rows.length === 0) return undefined;
   const titles = source.skipRows === undefined ? titleRows(sample, rows) : 0;
   const header = rows.at(titles);
   if (!header || header.flaw) {
@@ -103,11 +106,15 @@ export function readLayout(text: TextFile, source: SourceOf<'csv'>): CsvLayout |
       `${sample.where(header)} was taken for the header, and ${excerpt(rows[0].fields[0])} above it for a title. Pass skipRows to say how many lines come before the header.`,
     );
   }
+  const head = sample.text.slice(0, header.end);
   return {
     delimiter,
     columns: columnNames(header, sample, source),
     width: header.fields.length,
-    preamble: sample.skipped + sample.text.slice(0, header.end),
+    preamble: {
+      length: sample.skipped.length + head.length,
+      lines: sample.skipped.lines + head.match(/\r\n?|\n|[^\r\n]$/g)!.length,
+    },
   };
 }
 

@@ -23,10 +23,12 @@ export function* readCsv(file: OpenFile, source: SourceOf<'csv'>): Generator<unk
   const syntax = csvSyntax(layout.delimiter);
   for (let chunk; (chunk = reader.next()) !== undefined;) {
     const rest = chunk.slice(rows.parse(chunk, false));
-    yield rows.take();
-    if (rest) rows.parse(reader.completeRecord(rest, syntax), true);
+    try {
+      if (rest) rows.parse(reader.completeRecord(rest, syntax), true);
+    } finally {
+      yield rows.take();
+    }
   }
-  yield rows.take();
 }
 
 interface TypedColumn {

@@ -33,9 +33,9 @@ function status(url: string): FileStatus | undefined {
   return attempt('read', url, (path) => {
     try {
       const stats = fs.statSync(path, { throwIfNoEntry: false });
-      if (stats?.isFIFO()) {
+      if (stats && !stats.isFile() && !stats.isDirectory() && path !== '/dev/null') {
         const fix = 'Tasks read a file more than once, so save the data to a file first.';
-        throw new SparkError('NOT_A_FILE', `${path} is a pipe. ${fix}`);
+        throw new SparkError('NOT_A_FILE', `${path} is a pipe or a device. ${fix}`);
       }
       return stats && { url, isFolder: stats.isDirectory(), size: stats.size };
     } catch (error) {

@@ -19,7 +19,22 @@ export function* readSequence(file: OpenFile): Generator<PairBatch> {
   const from = Math.max(file.start, header.end + 1);
   const start = file.start === 0 ? header.end : file.find([mark], from, file.end);
   if (start < 0 || (file.start > 0 && start >= file.end)) return;
-  const reader = new ByteReader(file.stream(start), start);
+  try {
+    yield* readFrom(new ByteReader(file.stream(start), start), file, header, pairs);
+  } catch (error) {
+    // The pairs before the damage count, if damage is being ignored.
+    yield pairs.take();
+    throw error;
+  }
+  yield pairs.take();
+}
+
+function* readFrom(
+  reader: ByteReader,
+  file: OpenFile,
+  header: SequenceHeader & { end: number },
+  pairs: Pairs,
+): Generator<PairBatch> {
   while (reader.position < file.size) {
     const at = reader.position;
     const length = reader.int32();
@@ -33,7 +48,6 @@ export function* readSequence(file: OpenFile): Generator<PairBatch> {
       if (pairs.isFull) yield pairs.take();
     }
   }
-  yield pairs.take();
 }
 
 class Pairs {
@@ -109,8 +123,9 @@ class Pairs {
   }
 
   private add(key: Buffer, value: Buffer): void {
-    this.batch.keys.push(this.readKey(key));
+    const read = this.readKey(key);
     this.batch.values.push(this.readValue(value));
+    this.batch.keys.push(read);
     this.bytes += key.length + value.length;
   }
 }

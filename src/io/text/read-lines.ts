@@ -68,12 +68,10 @@ function* withLast(records: string[], rest: string, reader: TextReader, syntax: 
       const record = reader.completeRecord(rest, syntax);
       records.push(record.slice(0, record.length - syntax.terminatorLength(record)));
     }
-  } catch (error) {
-    // What came before the damage is kept, if damage is being ignored.
+  } finally {
+    // What came before any damage is kept, if damage is being ignored.
     yield records;
-    throw error;
   }
-  yield records;
 }
 
 /** Returns how much of the chunk was used. */
