@@ -41,7 +41,10 @@ describe('sequence files', () => {
   });
 
   it.each(LAYOUTS)('split at sync marks: %j', (layout) => {
-    const records = Array.from({ length: 1500 }, (_, i) => [i, `${i} `.repeat(400)]);
+    const records = Array.from({ length: 1500 }, (_, i) => [
+      String(i).padEnd(100),
+      `${i} `.repeat(400),
+    ]);
     const made = saved(records, layout);
     for (const count of [3, 60]) {
       const parts = partitions(sequenceSource(made, count, 1));
