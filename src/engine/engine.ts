@@ -31,7 +31,7 @@ export interface Engine {
   cancelJob(jobId: number, reason: string): void;
 
   /**
-   * Samples the tasks of a stage that run within the next `durationMs`: one profile for each
+   * Samples the tasks of a stage that run now or soon, for `durationMs`: one profile for each
    * executor that ran any. Positions in them are not yet mapped to the user's source.
    */
   profileStage(stageId: number, durationMs: number): Promise<CpuProfile[]>;

@@ -54,7 +54,10 @@ test('tasks that each stay in one call for longer than the profile are sampled',
     '});',
   ]);
   const stages = async () => (await getJson(`${url}/ui/stages`)).view.rows;
-  await expect.poll(stages, PATIENTLY).toMatchObject([{ running: 2 }]);
+  // By then V8 has optimised the loop, which hides it from a profile unless that is undone.
+  await expect
+    .poll(async () => (await stages())[0]?.totals.succeeded, PATIENTLY)
+    .toBeGreaterThan(1);
   const { rows } = JSON.parse((await post(`${url}/ui/stages/0/profile?seconds=1`)).text);
   expect(rows.map((row) => row.place)).toContainEqual(expect.stringMatching(/^app\.ts:[23]$/));
 });

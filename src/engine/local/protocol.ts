@@ -49,7 +49,7 @@ export interface TakeProfile {
   readonly type: 'takeProfile';
   readonly id: number;
   readonly stageId: number;
-  /** Counted from when the executor reads this, which a long batch may delay. */
+  /** How long to wait for a task of the stage, and then how long to sample. */
   readonly durationMs: number;
 }
 

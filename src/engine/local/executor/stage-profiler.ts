@@ -16,8 +16,7 @@ export class StageProfiler {
   request(wanted: TakeProfile, runningStage: number | undefined): void {
     this.finish();
     this.wanted = wanted;
-    this.until = Date.now() + wanted.durationMs;
-    this.timer = setTimeout(() => this.finish(), wanted.durationMs);
+    this.finishAfter(wanted.durationMs);
     if (runningStage !== undefined) this.observe(runningStage);
   }
 
@@ -31,7 +30,19 @@ export class StageProfiler {
     this.session = new inspector.Session();
     this.session.connect();
     this.session.post('Profiler.enable');
+    // V8 cannot name a loop that it optimised before the profile began, and counts it for the
+    // caller. Switching coverage on drops all optimised code, which is then compiled anew.
+    this.session.post('Profiler.startPreciseCoverage');
+    this.session.post('Profiler.stopPreciseCoverage');
     this.session.post('Profiler.start');
+    // Starting takes a while, which must not use up the time for samples.
+    this.finishAfter(wanted.durationMs);
+  }
+
+  private finishAfter(ms: number): void {
+    clearTimeout(this.timer);
+    this.until = Date.now() + ms;
+    this.timer = setTimeout(() => this.finish(), ms);
   }
 
   private finish(): void {
