@@ -1,5 +1,5 @@
 import type { StatCounter } from '../task/actions/stat-counter';
-import type { Rec, RecordIterator } from '../task/record-iterator';
+import type { RecordIterator } from '../task/record-iterator';
 import type { FutureAction } from './driver/jobs';
 import type {
   Codec,

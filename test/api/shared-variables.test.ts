@@ -96,7 +96,7 @@ describe('accumulators', () => {
     expect(vector.value).toEqual([14, 26]);
   });
 
-  it("merges a subclass that holds a function", () => {
+  it('merges a subclass that holds a function', () => {
     const tally = sc.register(new Tally(), 'words');
     sc.parallelize(['a', 'B', 'A'], 3).foreach((word) => tally.add(word));
     expect(tally.value).toEqual(
