@@ -116,6 +116,8 @@ export class Shell implements Host {
           candidates: [],
         })),
       isIncomplete: async (text) => {
+        // Ctrl-C is a key until the entry is accepted, and a signal from then on.
+        await this.interrupts.start();
         const whole = await compile({ source: text });
         if (whole.kind === 'compiled' || whole.incomplete) return whole.kind === 'error';
         // A paste may hold commands and repeated declarations. Its last entry decides.
