@@ -1,13 +1,26 @@
 import { cpus, totalmem } from 'node:os';
 import { Argument, Command } from 'commander';
 import type { Options } from './harness/race';
+import { cluster } from './suites/cluster';
 import { cores, ui } from './suites/itself';
 import { defaults, peers } from './suites/peers';
 import { engine, spill, streaming } from './suites/scaling';
 import { formats, shapes } from './suites/shapes';
 import { startup } from './suites/startup';
 
-const suites = { peers, defaults, shapes, formats, cores, ui, startup, engine, streaming, spill };
+const suites = {
+  peers,
+  defaults,
+  shapes,
+  formats,
+  cores,
+  ui,
+  startup,
+  engine,
+  streaming,
+  spill,
+  cluster,
+};
 
 interface Flags {
   quick?: boolean;

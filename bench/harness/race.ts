@@ -68,10 +68,11 @@ export class Race {
   async whole(
     contender: Contender,
     runs = this.options.runs,
-  ): Promise<{ seconds: number; peakMb: number }> {
+  ): Promise<{ seconds: number; jobSeconds: number; peakMb: number }> {
     const all = await repeat(runs, () => this.run(contender, 1));
     return {
       seconds: median(all.map((run) => run.seconds)),
+      jobSeconds: median(all.map((run) => run.rounds[0])),
       peakMb: median(all.map((run) => run.peakMb)),
     };
   }
