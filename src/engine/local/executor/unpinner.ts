@@ -44,10 +44,10 @@ export class Unpinner {
   // A plain `array[i]` that meets arrays of several kinds makes V8 box those that hold doubles.
   private elements(array: unknown[], depth: number): void {
     const { length } = array;
-    const isNumber = (index: number): boolean => typeof Reflect.get(array, index) === 'number';
+    const isNumber = (index: number): boolean => typeof array.at(index) === 'number';
     if (depth > 0 && length > SMALL_MEMBERS && [0, 1, length >> 1, length - 1].every(isNumber))
       return;
-    for (let i = 0; i < length; i++) this.member(array, i, Reflect.get(array, i), depth);
+    for (let i = 0; i < length; i++) this.member(array, i, array.at(i), depth);
   }
 
   private member(owner: object, key: string | number, value: unknown, depth: number): void {
