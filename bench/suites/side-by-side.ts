@@ -1,4 +1,4 @@
-import { sparkTs, type Contender } from '../harness/contenders';
+import { byHand, sparkTs, type Contender } from '../harness/contenders';
 import { geometricMean, median } from '../harness/measure';
 import { BATCH, chosen, Race, type Options, type Workload } from '../harness/race';
 import { printTable, times } from '../harness/report';
@@ -6,6 +6,11 @@ import { printTable, times } from '../harness/report';
 export function cores(options: Options): Promise<void> {
   const [two, one] = [sparkTs('local[2]'), sparkTs('local[1]', '--master', 'local[1]')];
   return compare('One executor or two: whole process, seconds', BATCH, two, one, options);
+}
+
+export function hand(options: Options): Promise<void> {
+  const title = 'Beside a hand-written program: whole process, seconds';
+  return compare(title, ['logs', 'words'], byHand, sparkTs('spark-ts'), options);
 }
 
 export async function ui(options: Options): Promise<void> {
