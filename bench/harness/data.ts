@@ -46,8 +46,9 @@ function text(random: Random, length: number, alphabet = LETTERS): string {
 }
 
 /** Picks from a pool, which is much quicker than making each value afresh. */
-function pool<T>(random: Random, size: number, make: (index: number) => T): () => T {
-  const values = Array.from({ length: size }, (_, index) => make(index));
+function pool(random: Random, size: number, make: (index: number) => string): () => string {
+  // A string built letter by letter is a tree, which every join would walk again.
+  const values = Array.from({ length: size }, (_, index) => Buffer.from(make(index)).toString());
   return () => values[random.below(size)];
 }
 
