@@ -1,9 +1,4 @@
-/** Scatters the bits of a 32-bit integer, so that near inputs give unrelated outputs. */
-export function scramble(value: number): number {
-  value = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
-  value = Math.imul(value ^ (value >>> 13), 0xc2b2ae35);
-  return value ^ (value >>> 16);
-}
+import { scramble } from '../records/keys/mixing';
 
 const POISSON_STEP = 64;
 

@@ -1,5 +1,5 @@
 import { hashKey } from '../../records';
-import { scramble } from '../random';
+import { scramble } from '../../records/keys/mixing';
 
 /** HyperLogLog: estimates how many distinct records there are from 2^precision small counters. */
 export class DistinctSketch {
