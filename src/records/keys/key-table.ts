@@ -1,5 +1,6 @@
 import { detach } from '../detach';
 import { estimateBytes } from '../estimate';
+import { DenseIntTable } from './dense-int-table';
 import { keysEqual } from './equality';
 import { tableHash } from './hash';
 import { scramble } from './mixing';
@@ -22,6 +23,8 @@ export class KeyTable {
   private readonly shortTexts = new ShortTextTable();
   /** While true, a matching hash proves that an int32 matches, which saves a cache miss. */
   private onlyInts = true;
+  /** Replaces `slots` while every key is an int32 and they lie close together. */
+  private dense: DenseIntTable | undefined;
   private keyBytes = 0;
   private lastMeasured = 0;
 
@@ -31,11 +34,18 @@ export class KeyTable {
 
   /** An estimate, keys included. */
   get bytes(): number {
-    return this.slots.byteLength + this.shortTexts.bytes + 12 * this.keys.length + this.keyBytes;
+    const slotBytes = (this.dense?.bytes ?? this.slots.byteLength) + this.shortTexts.bytes;
+    return slotBytes + 12 * this.keys.length + this.keyBytes;
   }
 
   /** The key's index, which equals the old size if the key is new. */
   insert(key: unknown): number {
+    if (this.dense) {
+      const index = this.dense.insert(key, this.keys.length);
+      if (index === this.keys.length) this.keys.push(key);
+      if (index >= 0) return index;
+      this.leaveDense();
+    }
     if (typeof key === 'string') {
       const index = this.shortTexts.indexOf(key, this.keys.length);
       if (index === this.keys.length) {
@@ -59,6 +69,7 @@ export class KeyTable {
 
   /** The key's index, or -1. */
   find(key: unknown): number {
+    if (this.dense) return this.dense.find(key);
     let found: number;
     if (typeof key === 'string') {
       found = this.shortTexts.indexOf(key, ABSENT);
@@ -120,7 +131,24 @@ export class KeyTable {
     return size - 1;
   }
 
+  private leaveDense(): void {
+    const { keys } = this;
+    this.dense = undefined;
+    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(4 * keys.length + 4)));
+    this.occupied = keys.length;
+    for (let index = 0; index < keys.length; index++) {
+      const hash = scramble((keys[index] as number) | 0);
+      const at = ~this.findInt(hash);
+      this.slots[at] = hash;
+      this.slots[at + 1] = index + 1;
+    }
+  }
+
   private grow(): void {
+    if (this.onlyInts && this.occupied === this.size) {
+      this.dense = DenseIntTable.of(this.keys as number[]);
+      if (this.dense) return void (this.slots = new Int32Array(0));
+    }
     const old = this.slots;
     const slots = new Int32Array(2 * old.length);
     const mask = slots.length - 2;

@@ -1,7 +1,9 @@
 import { combine, scramble } from './mixing';
 
-/** Twelve bytes: a marker, then a byte for each unit. */
+/** Twelve bytes: a marker, then a byte for each unit, or two beyond Latin-1. */
 const MAX_UNITS = 11;
+const MAX_WIDE_UNITS = 5;
+const WIDE = 1 << 30;
 const INITIAL_SLOTS = 8;
 
 export const ABSENT = -1;
@@ -12,7 +14,7 @@ function firstSlot(slots: Int32Array, low: number, middle: number, high: number)
 }
 
 /**
- * The fast path for words, codes and ids: short Latin-1 strings held inside the slots themselves.
+ * The fast path for words, codes and ids: short strings held inside the slots themselves.
  * A match then needs neither the stored string, two cache misses away, nor a call to compare it.
  */
 export class ShortTextTable {
@@ -34,11 +36,28 @@ export class ShortTextTable {
     let high = 0;
     for (let i = 0; i < length; i++) {
       const unit = text.charCodeAt(i);
-      if (unit > 255) return NOT_SHORT;
+      if (unit > 255) return this.indexOfWide(text, newIndex);
       high = (high << 8) | (middle >>> 24);
       middle = (middle << 8) | (low >>> 24);
       low = (low << 8) | unit;
     }
+    return this.search(low, middle, high, newIndex);
+  }
+
+  private indexOfWide(text: string, newIndex: number): number {
+    if (text.length > MAX_WIDE_UNITS) return NOT_SHORT;
+    let low = 1;
+    let middle = 0;
+    let high = 0;
+    for (let i = 0; i < text.length; i++) {
+      high = (high << 16) | (middle >>> 16);
+      middle = (middle << 16) | (low >>> 16);
+      low = (low << 16) | text.charCodeAt(i);
+    }
+    return this.search(low, middle, high | WIDE, newIndex);
+  }
+
+  private search(low: number, middle: number, high: number, newIndex: number): number {
     const { slots } = this;
     let at = firstSlot(slots, low, middle, high);
     for (; slots[at + 3] !== 0; at = (at + 4) & (slots.length - 4)) {
