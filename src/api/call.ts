@@ -1,5 +1,5 @@
 import { SparkError } from '../base/errors';
-import { callSite, capture, classes, type Capture } from '../closure';
+import { capture, classes, type Capture } from '../closure';
 import type { Closure } from '../closure/closure';
 import { encodeBatch } from '../records';
 import { asyncFunctionError } from '../task/misuse';
@@ -14,12 +14,12 @@ export type UserFunction = (...args: never[]) => unknown;
 
 /** One call of the public API: where it was made, and the closures it captures for its nodes. */
 export class Call {
-  private readonly where = callSite();
   private captures: { capture: Capture; site: string }[] = [];
 
   constructor(
     readonly driver: Driver,
     readonly operator: string,
+    private readonly where: string,
   ) {
     driver.checkRunning();
   }
@@ -96,7 +96,8 @@ export class RddCall extends Call {
   constructor(
     readonly input: Lineage,
     operator: string,
+    where: string,
   ) {
-    super(input.driver, operator);
+    super(input.driver, operator, where);
   }
 }

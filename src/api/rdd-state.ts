@@ -1,3 +1,4 @@
+import { callSite } from '../closure';
 import { invalidArgument } from './arguments';
 import { Call, RddCall } from './call';
 import type { Steps } from './driver/jobs';
@@ -22,11 +23,11 @@ export function lineageOf(rdd: unknown, operator = 'this method'): Lineage {
 }
 
 export function callOn(rdd: unknown, operator: string): RddCall {
-  return new RddCall(lineageOf(rdd, operator), operator);
+  return new RddCall(lineageOf(rdd, operator), operator, callSite());
 }
 
 export function contextCall(context: object, operator: string): Call {
-  return new Call(driverOf(context), operator);
+  return new Call(driverOf(context), operator, callSite());
 }
 
 /** Runs an action. On the twin behind `rdd.async`, the result is in truth a promise of `T`. */

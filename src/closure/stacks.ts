@@ -53,7 +53,8 @@ function isUsers(frame: NodeJS.CallSite): boolean {
 /** The nearest frame outside this library, as `app.ts:12` or `<console>:1`. */
 export function callSite(): string {
   nextMoment();
-  const frame = framesUpTo(8).find(isUsers) ?? framesUpTo(200).find(isUsers);
+  // Each frame costs microseconds, and the user's is nearly always among the first few.
+  const frame = framesUpTo(4).find(isUsers) ?? framesUpTo(200).find(isUsers);
   if (!frame) return '<unknown>';
   const [url, line, column] = [
     frame.getFileName()!,

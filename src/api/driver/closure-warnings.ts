@@ -1,6 +1,5 @@
 import { TaskNotSerializableError, type Capture } from '../../closure';
 import { formatBytes } from '../../config';
-import type { Lineage } from '../lineage';
 import type { Driver } from './driver';
 
 const LARGE_CLOSURE = 1 << 20;
@@ -29,20 +28,6 @@ export function checkCapture(driver: Driver, capture: Capture, what: string, whe
     `${sentence(subject)} captures ${size}, which every task copies. ${advice}`,
     subject,
   );
-}
-
-/** Spark reads captured variables at the action, so where one has changed it would answer otherwise. */
-export function warnOfChangedVariables(lineage: Lineage): void {
-  const { driver, captures } = lineage;
-  lineage.captures = [];
-  for (const { capture, site } of captures) {
-    for (const name of capture.changedVariables()) {
-      driver.warnOnce(
-        `\`${name}\` has changed since ${site} captured it. The job uses the earlier value, ` +
-          'where Spark would use the new one. Copy it into a const before the call to make that plain.',
-      );
-    }
-  }
 }
 
 function sentence(text: string): string {

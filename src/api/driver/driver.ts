@@ -75,7 +75,7 @@ export class Driver {
   define(root: Lineage): Lineage[] {
     const fresh = parentsFirst(root, ({ defined }) => !defined);
     if (fresh.length === 0) return fresh;
-    this.engine.send(
+    this.engine.sendWithNext(
       'define',
       fresh.map(({ node, inputs }) => ({ node, inputs })),
     );

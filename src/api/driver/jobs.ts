@@ -4,7 +4,7 @@ import type { Action } from '../../plan/actions';
 import { mergeNotices, type Notice } from '../../task/task';
 import { mergeUpdate } from '../accumulators';
 import type { Lineage } from '../lineage';
-import { warnOfChangedVariables } from './closure-warnings';
+import { ChangedVariables } from './changed-variables';
 import { withCount, type Driver } from './driver';
 import { jobError } from './task-failed-error';
 
@@ -42,6 +42,7 @@ export class Jobs {
   group: string | undefined;
   description: string | undefined;
   private readonly running = new Set<RunningAction>();
+  private readonly changedVariables = new ChangedVariables((text) => this.driver.warnOnce(text));
   private jobIds = 0;
 
   constructor(private readonly driver: Driver) {}
@@ -139,7 +140,7 @@ export class Jobs {
     const job = { id, node: lineage.id, partitions, action, callSite, group, description };
     const reply = driver.engine.call('runJob', { ...job, packages: driver.apache?.packages() });
     // The driver has nothing else to do while the job runs.
-    fresh.forEach(warnOfChangedVariables);
+    for (const made of fresh) this.changedVariables.check(made);
     driver.cleaner.sweepIfDue();
     return reply;
   }

@@ -32,6 +32,8 @@ export interface Launch {
   readonly task: Omit<Task, 'goal'>;
   /** Absent if it is the same as that of the executor's last task. */
   readonly goal?: TaskGoal;
+  /** As a `define` before it would give. */
+  readonly nodes?: readonly PlanNode[];
   /** What the task will probably read, by `partitionKey`. It asks for anything else. */
   readonly inputs: ReadonlyMap<string, PartitionInput>;
   readonly segments: ReadonlyMap<string, Segments>;

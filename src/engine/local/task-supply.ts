@@ -3,7 +3,7 @@ import type { NodeId, PartitionInput, PlanNode } from '../../plan/nodes';
 import type { SharedVariable } from '../../task/environment';
 import type { Task } from '../../task/task';
 import type { PooledExecutor } from './executor-pool';
-import { type Answers, type Command, partitionKey } from './protocol';
+import { type Answers, type Command, type Launch, partitionKey } from './protocol';
 import type { State } from './scheduler/state';
 import { SegmentIndex } from './segment-index';
 import type { Segments } from './stored-data';
@@ -42,15 +42,17 @@ export class TaskSupply {
     });
     const known = executor.goal?.deref() === goal;
     if (!known) executor.goal = new WeakRef(goal);
-    const launch: Command = {
+    const launch: Launch = {
       type: 'launch',
       task,
       goal: known ? undefined : goal,
       inputs,
       segments,
     };
-    // Apart, because the nodes are kept and would otherwise pin the message that holds the inputs.
-    return nodes.length > 0 ? [{ type: 'define', nodes }, launch] : [launch];
+    if (nodes.length === 0) return [launch];
+    // Nodes are kept, and would pin a message that also held the task's data.
+    const carriesData = inputs.size + segments.size > 0;
+    return carriesData ? [{ type: 'define', nodes }, launch] : [{ ...launch, nodes }];
   }
 
   answer(

@@ -57,6 +57,14 @@ export class EngineClient {
     if (!this.ended) this.link.post({ type: 'call', method, args });
   }
 
+  /** For what matters only to later calls: it saves waking the thread twice for each job. */
+  sendWithNext<Method extends VoidMethod>(
+    method: Method,
+    ...args: Parameters<EngineService[Method]>
+  ): void {
+    if (!this.ended) this.link.hold({ type: 'call', method, args });
+  }
+
   call<Method extends PromiseMethod>(
     method: Method,
     ...args: Parameters<EngineService[Method]>

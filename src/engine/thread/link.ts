@@ -21,6 +21,7 @@ export class ThreadLink {
   private lifeline: MessagePort;
   private readonly posted = new Int32Array(new SharedArrayBuffer(4));
   private readonly worker: Worker;
+  private readonly held: ToThread[] = [];
 
   constructor() {
     const messages = new MessageChannel();
@@ -47,7 +48,13 @@ export class ThreadLink {
   }
 
   post(message: ToThread): void {
-    this.port.postMessage(message);
+    this.hold(message);
+    this.port.postMessage(this.held.splice(0));
+  }
+
+  /** The message goes with the next that is posted. */
+  hold(message: ToThread): void {
+    this.held.push(message);
   }
 
   keepAlive(wanted: boolean): void {

@@ -93,7 +93,7 @@ export function serveDriver(host: EngineHost): void {
     process.exit(1);
   });
 
-  port.on('message', (message: ToThread) => {
+  function receive(message: ToThread): void {
     switch (message.type) {
       case 'warmUp':
         return host.warmUp(new Settings(message.settings), message.env);
@@ -109,7 +109,9 @@ export function serveDriver(host: EngineHost): void {
         if (message.id !== undefined) void answer(message.id, message.method, message.args);
         else if (started) invoke(message.method, message.args);
     }
-  });
+  }
+
+  port.on('message', (messages: ToThread[]) => messages.forEach(receive));
 }
 
 const MOVE_FROM_BYTES = 64 * 1024;

@@ -48,6 +48,7 @@ export class Executor {
     const { nodes, store } = this.around;
     switch (command.type) {
       case 'launch':
+        command.nodes?.forEach((node) => nodes.set(node.id, node));
         return void this.run(command).catch((error) => this.exit(`failed: ${messageOf(error)}`));
       case 'define':
         return command.nodes.forEach((node) => nodes.set(node.id, node));
