@@ -5,7 +5,7 @@ import { PairBatch, type Batch, type BatchReader } from '../records/batch';
  * work that runs on a fresh stack. Operators pass pauses on, so each is written once for blocking
  * and asynchronous input, and a pipeline with no asynchronous step never waits.
  */
-export type Pause = Promise<unknown> | Work;
+type Pause = Promise<unknown> | Work;
 
 export interface Work<Result = void> extends Generator<Pause, Result, void> {
   [Symbol.iterator](): Work<Result>;

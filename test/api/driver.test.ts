@@ -28,6 +28,25 @@ describe('warnings', () => {
     expect(stderr).toMatch(/^WARN `factor` has changed since map at app.ts:5 [^\n]*\n$/);
   });
 
+  it('names a variable that changed early in a loop, or in a place not yet seen', async () => {
+    const { stdout, stderr } = await submit(`let total = 0;
+      for (let i = 0; i < 60; i++) {
+        let early = 1;
+        const scaled = sc.range(3).map((n) => n * early);
+        if (i === 15) early = 2;
+        total += scaled.sum();
+      }
+      let late = 1;
+      const scaled = sc.range(3).map((n) => n * late);
+      late = 2;
+      console.log(total + scaled.sum());`);
+    expect(stdout).toBe('183\n');
+    expect(stderr.match(/`\w+` has changed/g)).toEqual([
+      '`early` has changed',
+      '`late` has changed',
+    ]);
+  });
+
   it('suggests a broadcast for a large capture, and refuses a huge one', async () => {
     const { stdout, stderr } = await submit(
       `const large = new Uint8Array(2 << 20), huge = new Uint8Array(4 << 20);

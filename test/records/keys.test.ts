@@ -232,6 +232,7 @@ describe('KeyTable', () => {
         ['\0', '\x01'],
         ['a', '\x80', 'ÿ'],
         ['\0', 'Ā'],
+        ['\x01', '\u4000', '\uffff'],
       ]);
       const key = random.list(random.below(14), () => random.pick(units)).join('');
       if (table.find(key) !== (reference.get(key) ?? -1)) expect.fail(`find(${inspect(key)})`);
@@ -241,11 +242,50 @@ describe('KeyTable', () => {
     deepStrictEqual(table.keys, [...reference.keys()]);
   });
 
+  const integers = {
+    'in a range': (random) => random.below(30_000),
+    'around zero': (random) => random.pick([-0, random.below(9000) - 4500]),
+    'counting up': (random, i) => 3 * i,
+    'counting down': (random, i) => -8 * i,
+    'at the top of int32': (random, i) => 2 ** 31 - 15_000 + i,
+    'at the bottom of int32': (random, i) => 15_000 - 2 ** 31 - i,
+    'spreading out': (random, i) => random.below(1 + Math.floor(i ** 2 / 300)),
+    'with an outlier': (random, i) => (i === 3000 ? 1e6 : random.below(20 * i + 1)),
+    'with a few of other types': (random, i) =>
+      i % 7000 === 6999 ? random.pick([0.5, '7', NaN, null, 7n]) : random.below(10_000),
+  };
+
+  test.each(Object.keys(integers))('numbers integers %s as a Map does', (name) => {
+    const random = new Random(3);
+    const table = new KeyTable();
+    const reference = new Map<unknown, number>();
+    const firstSeen = [];
+    for (let i = 0; i < 20_000; i++) {
+      const key = integers[name](random, i);
+      for (const sought of [key, String(key), i + 0.25, -i, 2 ** 31 - 1]) {
+        if (table.find(sought) !== (reference.get(sought) ?? -1)) expect.fail(`find(${sought})`);
+      }
+      if (!reference.has(key)) reference.set(key, firstSeen.push(key) - 1);
+      if (table.insert(key) !== reference.get(key)) expect.fail(`insert(${key})`);
+    }
+    deepStrictEqual(table.keys, firstSeen);
+  });
+
+  test('takes less memory for close integers than for scattered ones', () => {
+    const [close, scattered] = [new KeyTable(), new KeyTable()];
+    for (let i = 0; i < 100_000; i++) {
+      close.insert(i);
+      scattered.insert(i * 1000);
+    }
+    expect(close.bytes).toBeLessThan(0.6 * scattered.bytes);
+  });
+
   test('holds more keys than a Map can', { timeout: 600_000 }, () => {
     const table = new KeyTable();
     const count = 2 ** 24 + 10;
-    for (let i = 0; i < count; i++) table.insert(i);
-    expect([table.size, table.find(count - 1), table.find(count)]).toEqual([count, count - 1, -1]);
+    for (let i = 0; i < count; i++) table.insert(i * 100);
+    const found = [table.find((count - 1) * 100), table.find(count * 100)];
+    expect([table.size, ...found]).toEqual([count, count - 1, -1]);
   });
 });
 

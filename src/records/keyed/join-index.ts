@@ -26,7 +26,7 @@ export class JoinOutput {
   }
 }
 
-export interface Probe {
+interface Probe {
   /** The side that streams past the index. */
   readonly streamed: 'left' | 'right';
   readonly keepStreamed: boolean;

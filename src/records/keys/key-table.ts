@@ -131,6 +131,7 @@ export class KeyTable {
     return size - 1;
   }
 
+  /** Only integers have come so far, so a hash stands for each. */
   private leaveDense(): void {
     const { keys } = this;
     this.dense = undefined;
