@@ -2,7 +2,7 @@ import { cpus, totalmem } from 'node:os';
 import { Argument, Command } from 'commander';
 import type { Options } from './harness/race';
 import { cluster } from './suites/cluster';
-import { cores, hand, ui } from './suites/side-by-side';
+import { cores, ui } from './suites/side-by-side';
 import { defaults, peers } from './suites/peers';
 import { engine, spill, streaming } from './suites/scaling';
 import { formats, shapes } from './suites/shapes';
@@ -13,7 +13,6 @@ const suites = {
   defaults,
   shapes,
   formats,
-  hand,
   cores,
   ui,
   startup,

@@ -5,8 +5,11 @@ import {
   existsSync,
   mkdirSync,
   openSync,
+  readdirSync,
+  readSync,
   renameSync,
   rmSync,
+  statSync,
   writeFileSync,
   writeSync,
 } from 'node:fs';
@@ -159,6 +162,16 @@ const makers = {
 } satisfies Record<string, Maker>;
 
 export type DataFile = keyof typeof makers;
+
+/** Reads a file or a folder's files, so that no contender waits for the disk. */
+export function readIntoCache(path: string): void {
+  if (statSync(path).isDirectory()) {
+    return readdirSync(path).forEach((name) => readIntoCache(join(path, name)));
+  }
+  const [fd, buffer] = [openSync(path, 'r'), Buffer.allocUnsafe(1 << 20)];
+  while (readSync(fd, buffer) > 0);
+  closeSync(fd);
+}
 
 export function dataFolder(scale: number, files: readonly DataFile[]): string {
   const folder = join(homedir(), '.cache', 'spark-ts-tools', 'bench-data', `scale-${scale}`);

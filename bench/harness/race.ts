@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Contender } from './contenders';
-import { dataFolder, type DataFile } from './data';
-import { measure, median, repeat } from './measure';
+import { dataFolder, readIntoCache, type DataFile } from './data';
+import { measure, median } from './measure';
 import { inTemporaryFolder } from './probe';
 
 export interface Options {
@@ -52,6 +52,13 @@ interface Run {
   readonly rounds: readonly number[];
 }
 
+interface Medians {
+  readonly seconds: number;
+  /** Timed inside the app, once it has its context. */
+  readonly jobSeconds: number;
+  readonly peakMb: number;
+}
+
 /** Runs one workload on several contenders, and fails if any two answers differ. */
 export class Race {
   private readonly data: string;
@@ -64,17 +71,22 @@ export class Race {
     this.data = dataFolder(options.scale, inputs[workload]);
   }
 
-  /** The medians of processes that each run the workload once. */
-  async whole(
-    contender: Contender,
-    runs = this.options.runs,
-  ): Promise<{ seconds: number; jobSeconds: number; peakMb: number }> {
-    const all = await repeat(runs, () => this.run(contender, 1));
-    return {
+  /**
+   * The medians of processes that each run the workload once. The contenders take turns, so that a
+   * drift in the machine's speed falls on all of them.
+   */
+  async whole(contenders: readonly Contender[], runs = this.options.runs): Promise<Medians[]> {
+    const results = contenders.map((): Run[] => []);
+    for (let turn = 0; turn < runs; turn++) {
+      for (const [i, contender] of contenders.entries()) {
+        results[i].push(await this.run(contender, 1));
+      }
+    }
+    return results.map((all) => ({
       seconds: median(all.map((run) => run.seconds)),
       jobSeconds: median(all.map((run) => run.rounds[0])),
       peakMb: median(all.map((run) => run.peakMb)),
-    };
+    }));
   }
 
   /** In one process: the first round, and the median of the rounds after it. */
@@ -84,6 +96,7 @@ export class Race {
   }
 
   private run(contender: Contender, rounds: number): Promise<Run> {
+    for (const file of inputs[this.workload]) readIntoCache(join(this.data, file));
     return inTemporaryFolder(async (out) => {
       const command = contender.command([this.workload, this.data, out, String(rounds)]);
       const { seconds, peakMb, stdout } = await measure(command, contender.env);

@@ -95,6 +95,10 @@ def one_job(_):
     return sc.parallelize(range(100), 2).map(lambda n: n * 2).sum()
 
 
+def tiny_jobs(_):
+    return sum(sc.parallelize(range(100), 2).map(lambda n: n * i).sum() for i in range(500))
+
+
 workload = globals()[name.replace("-", "_")]
 for round in range(int(rounds)):
     started = time.perf_counter()

@@ -36,13 +36,13 @@ async function compare(flags: string[], env: NodeJS.ProcessEnv, options: Options
     await pySpark('PySpark', ...jvm),
   ];
   // The first run with a Spark compiles the bridge.
-  await new Race('one-job', options).whole(ours, 1);
+  await new Race('one-job', options).whole([ours], 1);
   const rows: { workload: string; runs: { seconds: number; jobSeconds: number }[] }[] = [];
   for (const workload of chosen(options, ['words', 'sort', 'join', 'pagerank'])) {
     const race = new Race(workload, options);
     rows.push({
       workload,
-      runs: [await race.whole(ours), await race.whole(scala), await race.whole(python, 1)],
+      runs: [...(await race.whole([ours, scala])), ...(await race.whole([python], 1))],
     });
   }
   const titles = { seconds: 'whole process', jobSeconds: 'the jobs alone' };

@@ -3,6 +3,7 @@ import { barChart } from '../harness/chart';
 import {
   AMPLE_MEMORY,
   byHand,
+  type Contender,
   pySpark,
   scalaSpark,
   sparkTs,
@@ -19,14 +20,16 @@ export async function peers(options: Options & { readonly chart?: string }): Pro
   const rows: { label: string; whole: number[]; warm: number[]; memory: number[] }[] = [];
   for (const workload of chosen(options, BATCH)) {
     const race = new Race(workload, options);
-    // PySpark takes minutes, and is far enough behind that one run settles it.
-    const whole = [
-      await race.whole(ours),
-      await race.whole(scala),
-      await race.whole(python, 1),
-      await race.whole(byHand),
+    const [mine, theirs, hand] = await race.whole([ours, scala, byHand]);
+    // PySpark takes minutes, and Python does not warm up: it runs once.
+    const [once] = await race.whole([python], 1);
+    const whole = [mine, theirs, once, hand];
+    const warm = [
+      await race.warm(ours),
+      await race.warm(scala),
+      { seconds: once.jobSeconds },
+      await race.warm(byHand),
     ];
-    const warm = [await race.warm(ours), await race.warm(scala), await race.warm(byHand)];
     rows.push({
       label: workload,
       whole: whole.map(({ seconds }) => seconds),
@@ -35,19 +38,19 @@ export async function peers(options: Options & { readonly chart?: string }): Pro
     });
   }
   const names = [ours, scala, python, byHand].map(({ name }) => name);
-  const table = (title: string, columns: string[], measure: 'whole' | 'warm' | 'memory'): void => {
+  const table = (title: string, measure: 'whole' | 'warm' | 'memory'): void => {
     const ratio = (column: number): string =>
       times(geometricMean(rows.map((row) => row[measure][column] / row[measure][0])));
-    const means = ['Over spark-ts, geometric mean', ...columns.map((_, column) => ratio(column))];
+    const means = ['Over spark-ts, geometric mean', ...names.map((_, column) => ratio(column))];
     printTable(
       title,
-      ['Workload', ...columns],
+      ['Workload', ...names],
       [...rows.map((row) => [row.label, ...row[measure]]), means],
     );
   };
-  table('Whole process, seconds', names, 'whole');
-  table('Warm, seconds', names.toSpliced(2, 1), 'warm');
-  table('Peak memory of all processes when given 8 GB, in MB', names, 'memory');
+  table('Whole process, seconds', 'whole');
+  table("Warm, seconds; PySpark's is its one round", 'warm');
+  table('Peak memory of all processes when given 8 GB, in MB', 'memory');
   if (options.chart) {
     const groups = rows.map(({ label, whole }) => ({ label, seconds: whole }));
     writeFileSync(
@@ -55,15 +58,27 @@ export async function peers(options: Options & { readonly chart?: string }): Pro
       barChart('Whole process at local[2]; shorter is better', names, groups),
     );
   }
+  await smallJobs(options, [ours, scala], python);
+}
 
-  const small = [];
+async function smallJobs(options: Options, both: Contender[], python: Contender): Promise<void> {
+  const rows = [];
   for (const workload of chosen(options, ['one-job', 'tiny-jobs'])) {
     const race = new Race(workload, options);
-    const how = workload === 'one-job' ? 'whole' : 'warm';
-    const [mine, theirs] = [(await race[how](ours)).seconds, (await race[how](scala)).seconds];
-    small.push([`${workload}, ${how}`, mine, theirs, times(theirs / mine)]);
+    const warm = workload === 'tiny-jobs';
+    const [mine, theirs] = warm
+      ? [await race.warm(both[0]), await race.warm(both[1])]
+      : await race.whole(both);
+    const [once] = await race.whole([python], 1);
+    const seconds = [mine.seconds, theirs.seconds, warm ? once.jobSeconds : once.seconds];
+    rows.push([
+      `${workload}, ${warm ? 'warm' : 'whole'}`,
+      ...seconds,
+      times(seconds[1] / seconds[0]),
+    ]);
   }
-  printTable('Small jobs, seconds', ['Workload', ours.name, scala.name, 'Ratio'], small);
+  const names = [...both, python].map(({ name }) => name);
+  printTable('Small jobs, seconds', ['Workload', ...names, 'Scala over spark-ts'], rows);
 }
 
 /** Nothing is tuned here: each side runs as it comes. */
@@ -72,7 +87,7 @@ export async function defaults(options: Options): Promise<void> {
   const rows = [];
   for (const workload of chosen(options, BATCH)) {
     const race = new Race(workload, options);
-    const [mine, theirs] = [await race.whole(ours, 1), await race.whole(scala, 1)];
+    const [mine, theirs] = await race.whole([ours, scala], 1);
     rows.push([
       workload,
       Math.round(mine.peakMb),
