@@ -4,9 +4,9 @@ export { RDD, type Comparator, type Dependency } from './api/rdd';
 export { SparkConf } from './api/spark-conf';
 export { StorageLevel } from './api/storage-level';
 export { HashPartitioner, Partitioner, RangePartitioner } from './api/partitioner';
+export { AccumulatorV2 } from './api/accumulator-v2';
 export {
   Accumulator,
-  AccumulatorV2,
   CollectionAccumulator,
   DoubleAccumulator,
   LongAccumulator,
@@ -32,9 +32,9 @@ export type {
   StatusTracker,
 } from './api/status-tracker';
 export type { Rec, RecordIterator } from './task/record-iterator';
+export type { DatabaseOptions } from './api/database-source';
 export type {
   CsvFileOptions,
-  DatabaseOptions,
   FileOptions,
   JsonFileOptions,
   ObjectFileOptions,

@@ -1,4 +1,4 @@
-// Checks the arguments of SparkContext's file and database methods, and makes plain data of them.
+// Checks the arguments of SparkContext's file methods, and makes plain data of them.
 import { classes } from '../closure';
 import type { Source } from '../io';
 import { splitAtCommas } from '../io/fs/glob';
@@ -14,7 +14,6 @@ import {
   atLeast,
   checkOptions,
   checkValue,
-  invalidArgument,
   oneOf,
   pathText,
   type Rule,
@@ -95,23 +94,6 @@ export type CsvRow<Options> = Options extends {
 export interface ParquetFileOptions extends FileOptions {
   /** The top-level columns to read. The others are not fetched. */
   columns?: readonly string[];
-}
-
-export interface DatabaseOptions {
-  /** `postgres://user:password@host:port/database` */
-  url: string;
-  /** `name` or `schema.name`, in its exact case; `[schema, name]` where a name holds a dot. */
-  table?: string | readonly string[];
-  /** A query to read instead of a table. */
-  query?: string;
-  /** The values of `$1`, `$2`… in `query`. */
-  params?: readonly unknown[];
-  /** A column of numbers, dates or timestamps by which rows are dealt to partitions. */
-  partitionColumn?: string;
-  /** The bounds set the partitions' width and filter nothing. Unset, they are looked up. */
-  lowerBound?: number | bigint | Date;
-  upperBound?: number | bigint | Date;
-  numPartitions?: number;
 }
 
 const FILE_RULES = { minPartitions: atLeast(1), recursive: FLAG };
@@ -246,48 +228,6 @@ export const parquetSource = fileSource<ParquetFileOptions>(
   { columns: NAMES },
   (files, { columns }) => ({ ...files, format: 'parquet', columns: columns?.slice() }),
 );
-
-const BOUND: Rule = [
-  'a number, a bigint or a Date',
-  (value) =>
-    typeof value === 'bigint' || Number.isFinite(value instanceof Date ? value.getTime() : value),
-];
-
-export function databaseSource(options: DatabaseOptions): Source {
-  checkOptions('database', options, {
-    url: TEXT,
-    table: [
-      'a name or [schema, name]',
-      (value) => [value].flat().length > 0 && [value].flat().every(TEXT[1]),
-    ],
-    query: TEXT,
-    params: ['an array', Array.isArray],
-    partitionColumn: TEXT,
-    lowerBound: BOUND,
-    upperBound: BOUND,
-    numPartitions: atLeast(1),
-  });
-  const { table, query, params, partitionColumn: column, numPartitions: count } = options;
-  const { lowerBound: lower, upperBound: upper } = options;
-  const url = options.url?.replace(/^jdbc:/, '');
-  const refuse = (broken: boolean, problem: string): void => {
-    if (broken) throw invalidArgument('database', problem);
-  };
-  refuse(!/^postgres(ql)?:\/\//.test(url), 'url must start with postgres:// or postgresql://');
-  refuse((table === undefined) === (query === undefined), 'pass either table or query');
-  refuse(!!params && !query, 'params are for a query');
-  refuse(!!column && !count, 'partitionColumn needs numPartitions');
-  refuse(
-    !column && ((count ?? 1) > 1 || (lower ?? upper) !== undefined),
-    'numPartitions and bounds need a partitionColumn',
-  );
-  refuse(lower! > upper!, 'lowerBound is above upperBound');
-  const from = query
-    ? { query, params: params?.slice() ?? [] }
-    : { table: typeof table === 'string' ? table.split('.') : table!.slice() };
-  const partitioning = column ? { column, count: count!, lower, upper } : undefined;
-  return { format: 'database', url, from, partitioning };
-}
 
 /** A source's paths or table, without passwords. */
 export function describeSource(source: Source): string {

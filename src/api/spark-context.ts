@@ -5,16 +5,16 @@ import type { Source } from '../io';
 import type { Broadcast } from '../task/broadcast';
 import type { Rec, RecordIterator } from '../task/record-iterator';
 import type { TaskContext } from '../task/task-context';
+import { registerAccumulator, type AccumulatorV2 } from './accumulator-v2';
 import {
   Accumulator,
   CollectionAccumulator,
   DoubleAccumulator,
   LongAccumulator,
-  registerAccumulator,
   type AccumulatorParam,
-  type AccumulatorV2,
 } from './accumulators';
 import { runOnPartitions } from './actions/effects';
+import { databaseSource, type DatabaseOptions } from './database-source';
 import { DriverBroadcast } from './driver-broadcast';
 import { activeContext, confOf, driverOf, startDriver } from './driver/start';
 import { pathText } from './file-options';
@@ -22,7 +22,6 @@ import * as files from './file-sources';
 import type {
   CsvFileOptions,
   CsvRow,
-  DatabaseOptions,
   FileOptions,
   JsonFileOptions,
   ObjectFileOptions,
@@ -384,7 +383,7 @@ export class SparkContext {
    * const orders = sc.database({ url, table: 'orders', partitionColumn: 'id', numPartitions: 8 });
    */
   database<T = Record<string, unknown>>(options: DatabaseOptions): RDD<T> {
-    return read(this, 'database', files.databaseSource(options));
+    return read(this, 'database', databaseSource(options));
   }
 
   /**

@@ -2,7 +2,7 @@ import { SparkError } from '../../base/errors';
 import type { JobOutcome, Reply } from '../../engine';
 import type { Action } from '../../plan/actions';
 import { mergeNotices, type Notice } from '../../task/task';
-import { mergeUpdate } from '../accumulators';
+import { mergeUpdate } from '../accumulator-v2';
 import type { Lineage } from '../lineage';
 import { ChangedVariables } from './changed-variables';
 import { withCount, type Driver } from './driver';
