@@ -20,7 +20,7 @@ export interface Services {
  * `when-loaded` runs an entry at once while the compiler is loading. The others wait for it, and
  * `enforce` does not run an entry that has a type error.
  */
-export type TypeChecking = 'when-loaded' | 'always' | 'enforce';
+type TypeChecking = 'when-loaded' | 'always' | 'enforce';
 
 /** The user's definitions, and the way of an entry through compiling, checking and running. */
 export class Session {

@@ -15,7 +15,7 @@ import { History, historyFile } from './terminal/history';
 import { LineEditor } from './terminal/line-editor';
 import { TypeClient } from './types/client';
 
-export interface ShellOptions {
+interface ShellOptions {
   /** Whether a person is typing. */
   interactive: boolean;
   typecheck: boolean;

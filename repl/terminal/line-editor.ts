@@ -8,7 +8,7 @@ import { Keyboard, type Key } from './keyboard';
 import { freshLine, inColumns, Screen } from './screen';
 import { TextBuffer } from './text-buffer';
 
-export interface Language {
+interface Language {
   isIncomplete(text: string): Promise<boolean>;
   complete(before: string): Promise<Completions>;
 }

@@ -1,8 +1,13 @@
 import { SparkError } from '../base/errors';
 import { preview } from '../task/misuse';
 
-export function invalidArgument(what: string, expected: string, value: unknown): SparkError {
-  return new SparkError('INVALID_ARGUMENT', `${what} must be ${expected}, not ${preview(value)}.`);
+export function invalidArgument(
+  what: string,
+  expected: string,
+  value: unknown,
+  show = preview,
+): SparkError {
+  return new SparkError('INVALID_ARGUMENT', `${what} must be ${expected}, not ${show(value)}.`);
 }
 
 export function wholeNumber(what: string, value: number, min: number): number {

@@ -1,6 +1,7 @@
 // Checks the options of sc.database, and makes plain data of them.
+import { SparkError } from '../base/errors';
 import type { Source } from '../io';
-import { TEXT, atLeast, checkOptions, invalidArgument, type Rule } from './file-options';
+import { TEXT, atLeast, checkOptions, type Rule } from './file-options';
 
 export interface DatabaseOptions {
   /** `postgres://user:password@host:port/database` */
@@ -43,7 +44,7 @@ export function databaseSource(options: DatabaseOptions): Source {
   const { lowerBound: lower, upperBound: upper } = options;
   const url = options.url?.replace(/^jdbc:/, '');
   const refuse = (broken: boolean, problem: string): void => {
-    if (broken) throw invalidArgument('database', problem);
+    if (broken) throw new SparkError('INVALID_ARGUMENT', `database: ${problem}.`);
   };
   refuse(!/^postgres(ql)?:\/\//.test(url), 'url must start with postgres:// or postgresql://');
   refuse((table === undefined) === (query === undefined), 'pass either table or query');

@@ -1,9 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { SparkError } from '../base/errors';
 import { excerpt, kindOf } from '../io/errors';
+import { invalidArgument } from './arguments';
 
 /** A test of an option's value, and the words for what passes it. */
 export type Rule = readonly [wanted: string, test: (value: unknown) => boolean];
+
+export type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
 
@@ -33,15 +36,15 @@ export function oneOf(choices: readonly string[]): Rule {
   return [wanted, (value) => choices.includes(value as string)];
 }
 
-export function invalidArgument(method: string, problem: string): SparkError {
-  return new SparkError('INVALID_ARGUMENT', `${method}: ${problem}.`);
+/** An object's contents are left out, since options may hold a password. */
+function describe(value: unknown): string {
+  if (typeof value === 'string') return excerpt(value);
+  return typeof value === 'number' ? String(value) : kindOf(value);
 }
 
 export function checkValue(method: string, name: string, value: unknown, rule: Rule): void {
-  if (rule[1](value)) return;
-  const given =
-    typeof value === 'string' ? excerpt(value) : typeof value === 'number' ? value : kindOf(value);
-  throw invalidArgument(method, `${name} must be ${rule[0]}, not ${given}`);
+  const [wanted, test] = rule;
+  if (!test(value)) throw invalidArgument(`${method}: ${name}`, wanted, value, describe);
 }
 
 export const OBJECT: Rule = [
@@ -53,15 +56,13 @@ export const OBJECT: Rule = [
 export function checkOptions<Options extends object>(
   method: string,
   options: Options,
-  rules: { readonly [Name in keyof Options]-?: Rule },
+  rules: Rules<Options>,
 ): void {
   checkValue(method, 'the options', options, OBJECT);
   for (const [name, value] of Object.entries(options)) {
     if (!Object.hasOwn(rules, name)) {
-      throw invalidArgument(
-        method,
-        `there is no option '${name}', only ${Object.keys(rules).join(', ')}`,
-      );
+      const message = `${method}: there is no option '${name}', only ${Object.keys(rules).join(', ')}.`;
+      throw new SparkError('INVALID_ARGUMENT', message);
     }
     if (value !== undefined) checkValue(method, name, value, rules[name as keyof Options]);
   }

@@ -14,7 +14,7 @@ import {
   checkValue,
   OBJECT,
   pathText,
-  type Rule,
+  type Rules,
   TEXT,
 } from './file-options';
 import { pathList, type Paths } from './file-sources';
@@ -39,8 +39,6 @@ export interface HadoopOutputOptions extends HadoopOptions {
   keyClass?: string;
   valueClass?: string;
 }
-
-type Rules<Options> = { readonly [Name in keyof Options]-?: Rule };
 
 const RULES: Rules<HadoopOptions> = { conf: OBJECT, keyConverter: TEXT, valueConverter: TEXT };
 const INPUT_RULES: Rules<HadoopInputOptions> = { ...RULES, minPartitions: atLeast(1) };
@@ -122,7 +120,7 @@ export function* saveDataset(call: RddCall, options: HadoopOptions): Steps<void>
 function* save({ input }: RddCall, given: object): Steps<void> {
   const spec = { ...given };
   yield { lineage: input, action: { kind: 'saveHadoop', spec }, partitions: allPartitions(input) };
-  if (input.driver.pendingCheckpoints > 0) yield* writeCheckpoints(input);
+  yield* writeCheckpoints(input);
 }
 
 function writableFor(value: unknown): string {

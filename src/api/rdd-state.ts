@@ -8,7 +8,7 @@ import type { Lineage } from './lineage';
 // An RDD's internals live here, not in its fields, because an instance of a user's subclass
 // travels to the executors, and because a subclass may choose any names for its own members.
 
-export interface RddState {
+interface RddState {
   readonly lineage: Lineage;
   /** Set on the twin behind `rdd.async`, whose actions return promises. */
   readonly inBackground: boolean;

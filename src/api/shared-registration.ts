@@ -3,7 +3,7 @@ import type { TravelRule } from '../closure/closure';
 import type { SharedVariable } from '../task/environment';
 import type { Driver } from './driver/driver';
 
-export interface Registration {
+interface Registration {
   readonly driver: Driver;
   readonly id: number;
   readonly name: string | undefined;

@@ -7,7 +7,7 @@ export const LIBRARY = 'spark-ts';
 type Versions = Record<string, string>;
 
 /** The parts of a package.json that matter here. */
-export interface Manifest {
+interface Manifest {
   name?: string;
   type?: string;
   exports?: unknown;

@@ -4,7 +4,7 @@ import type { SettingName } from '../config';
 export type Platform = 'embedded' | 'apache-local' | 'standalone' | 'yarn' | 'k8s' | 'mesos';
 
 /** A flag that stands for one setting. */
-export interface SettingFlag {
+interface SettingFlag {
   /** As commander reads it. One without an argument sets its setting to true. */
   syntax: string;
   setting: SettingName | `spark.driver.${string}`;

@@ -10,6 +10,7 @@ const underWay = new WeakSet<Lineage>();
 
 /** Checkpoints the marked RDDs nearest to `root`. What lies behind them is cut off anyway. */
 export function* writeCheckpoints(root: Lineage): Steps<void> {
+  if (root.driver.pendingCheckpoints === 0) return;
   const marked = new Set<Lineage>();
   parentsFirst(root, (lineage) => {
     if (lineage.checkpoint?.done === false) marked.add(lineage);

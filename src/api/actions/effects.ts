@@ -33,7 +33,7 @@ export function* runOnPartitions<U>(
 
 export function* save({ input }: RddCall, output: Output): Steps<void> {
   yield* writeOutput(input, output);
-  if (input.driver.pendingCheckpoints > 0) yield* writeCheckpoints(input);
+  yield* writeCheckpoints(input);
 }
 
 export function* writeOutput(

@@ -17,7 +17,7 @@ export function* runJob<T>(
   partitions?: readonly number[],
 ): Steps<T[]> {
   const records = yield* runJobAlone<T>(lineage, action, partitions);
-  if (lineage.driver.pendingCheckpoints > 0) yield* writeCheckpoints(lineage);
+  yield* writeCheckpoints(lineage);
   return records;
 }
 

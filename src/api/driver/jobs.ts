@@ -8,14 +8,14 @@ import { ChangedVariables } from './changed-variables';
 import { withCount, type Driver } from './driver';
 import { jobError } from './task-failed-error';
 
-export interface JobRequest {
+interface JobRequest {
   readonly lineage: Lineage;
   readonly action: Action;
   readonly partitions: readonly number[];
 }
 
 /** The encoded batches of each partition that was asked for. */
-export type JobResults = readonly (readonly Uint8Array[])[];
+type JobResults = readonly (readonly Uint8Array[])[];
 
 /** An action, written once: it yields the jobs it needs, and is resumed with their results. */
 export type Steps<T> = Generator<JobRequest, T, JobResults>;

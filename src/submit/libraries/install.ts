@@ -19,7 +19,7 @@ import type { Installation } from './search';
 
 const EXCLUDED = 'excluded';
 
-export interface InstallRequest extends NpmOptions {
+interface InstallRequest extends NpmOptions {
   /** What npm fetches: names with versions, and URLs. */
   specs: readonly string[];
   tarballs: readonly string[];
