@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { SparkError } from '../base/errors';
+import { redact } from '../config';
 import { excerpt, kindOf } from '../io/errors';
 import { invalidArgument } from './arguments';
 
@@ -36,9 +37,9 @@ export function oneOf(choices: readonly string[]): Rule {
   return [wanted, (value) => choices.includes(value as string)];
 }
 
-/** An object's contents are left out, since options may hold a password. */
+/** Options may hold a password, so a URL's is hidden and an object's contents are left out. */
 function describe(value: unknown): string {
-  if (typeof value === 'string') return excerpt(value);
+  if (typeof value === 'string') return excerpt(redact('', value));
   return typeof value === 'number' ? String(value) : kindOf(value);
 }
 

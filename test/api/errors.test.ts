@@ -64,6 +64,15 @@ it('refuses bad arguments at the call', () => {
   for (const attempt of attempts) expect(errorOf(attempt).code).toBe('INVALID_ARGUMENT');
 });
 
+it('keeps a password out of the error for misplaced database options', () => {
+  const url = 'postgres://ann:hunter2@localhost/shop';
+  for (const options of [url, [{ url }], { url: new URL(url), table: 'orders' }]) {
+    const { code, message } = errorOf(() => sc.database(options));
+    expect(code).toBe('INVALID_ARGUMENT');
+    expect(message).not.toContain('hunter2');
+  }
+});
+
 it('says what a function should have returned', () => {
   expect(() =>
     sc
