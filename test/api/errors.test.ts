@@ -58,6 +58,8 @@ it('refuses bad arguments at the call', () => {
     () => rdd.groupBy((n) => n, 1.5),
     () => rdd.persist('MEMORY_ONLY'),
     () => rdd.pipe(' '),
+    () => rdd.sampleByKey(false, 0.5),
+    () => sc.runJob(rdd, () => 1, 0),
     () => sc.parallelize(5),
     () => sc.setLogLevel('LOUD'),
   ];

@@ -20,6 +20,9 @@ export function* runOnPartitions<U>(
   chosen?: Iterable<number>,
 ): Steps<U[]> {
   const { input } = call;
+  if (chosen !== undefined && !(Symbol.iterator in Object(chosen))) {
+    throw invalidArgument('The partitions for runJob', 'an array of their indexes', chosen);
+  }
   const partitions = chosen && [...chosen];
   for (const index of partitions ?? []) {
     if (Number.isInteger(index) && index >= 0 && index < input.numPartitions) continue;

@@ -147,6 +147,9 @@ export function sampleByKey(
   byKey: Iterable<readonly [unknown, number]> | Readonly<Record<string, number>>,
   seed?: number,
 ): Lineage {
+  if (Object(byKey) !== byKey) {
+    throw invalidArgument('The fractions for sampleByKey', 'an object or a Map, by key', byKey);
+  }
   const entries = Symbol.iterator in byKey ? [...byKey] : Object.entries(byKey);
   const fractions = call.encode(
     entries.map(([key, fraction]) => [key, checkFraction(call, withReplacement, fraction)]),
