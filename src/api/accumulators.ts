@@ -149,7 +149,8 @@ export class CollectionAccumulator<T> extends AccumulatorV2<T, T[]> {
   }
 
   merge(other: CollectionAccumulator<T>): void {
-    for (const item of other.items) this.items.push(item);
+    // By a copy, since `other` may be this one, whose end the loop would never reach.
+    for (const item of other.items.slice()) this.items.push(item);
   }
 
   /** @internal */

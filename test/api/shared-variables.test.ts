@@ -96,6 +96,13 @@ describe('accumulators', () => {
     expect(vector.value).toEqual([14, 26]);
   });
 
+  it('merges a collection with itself', () => {
+    const seen = sc.collectionAccumulator();
+    seen.add('a');
+    seen.merge(seen);
+    expect(seen.value).toEqual(['a', 'a']);
+  });
+
   it('merges a subclass that holds a function', () => {
     const tally = sc.register(new Tally(), 'words');
     sc.parallelize(['a', 'B', 'A'], 3).foreach((word) => tally.add(word));
