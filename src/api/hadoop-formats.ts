@@ -2,6 +2,7 @@
 import { SparkError } from '../base/errors';
 import { usesApache } from '../config';
 import { type Reply, valueOf } from '../engine/apache/frames';
+import { shown } from '../io/fs/urls';
 import { WRITABLE_PACKAGE, WRITERS } from '../io/sequence/writables';
 import { writeCheckpoints } from './actions/checkpoint';
 import { take } from './actions/fetch';
@@ -86,7 +87,7 @@ export function readFormat(
     return { body: { kind: 'hadoop', spec: { piece } }, numPartitions };
   };
   const lineage = call.derive({ type: given.newApi ? 'NewHadoopRDD' : 'HadoopRDD', shape });
-  lineage.name = paths?.join(',');
+  lineage.name = paths?.map(shown).join(',');
   return lineage;
 }
 

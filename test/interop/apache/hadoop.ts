@@ -101,6 +101,12 @@ export function hadoopTests(sc: SparkContext, hdfs: (name: string) => string): v
     expect(() => read()).toThrow(/MD5Hash has no TypeScript form.*valueConverter/);
   });
 
+  it("keeps a URL's password out of the RDD's name", () => {
+    const url = 'ftp://user:secret@127.0.0.1/logs';
+    const rdd = sc.hadoopFile(url, older('TextInputFormat'), io('LongWritable'), io('Text'));
+    expect(rdd.name).toBe('ftp://user@127.0.0.1/logs');
+  });
+
   it('refuses a wrong class or path', () => {
     const read = (format: string) =>
       sc.hadoopFile(hdfs('nothing'), format, io('Text'), io('Text')).count();
