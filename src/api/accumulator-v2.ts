@@ -1,6 +1,6 @@
 import { SparkError } from '../base/errors';
 import { TRAVEL, type TravelRule } from '../closure/closure';
-import { preview } from '../task/misuse';
+import { preview } from '../records';
 import { decodeState, PLAIN_STATE } from '../task/shared-variables';
 import { inTask } from '../task/task-context';
 import { invalidArgument } from './arguments';

@@ -1,5 +1,5 @@
 import { SparkError } from '../base/errors';
-import { preview } from '../task/misuse';
+import { preview } from '../records';
 
 export function invalidArgument(
   what: string,

@@ -27,4 +27,4 @@ export { BatchBuffer } from './spill/batch-buffer';
 export { SpillFile } from './spill/spill-file';
 export type { Workspace } from './spill/workspace';
 export { storageError } from './storage-error';
-export { MAX_RECORD_DEPTH } from './value-kind';
+export { MAX_RECORD_DEPTH, preview } from './value-kind';

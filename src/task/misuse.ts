@@ -1,17 +1,8 @@
-import { inspect } from 'node:util';
 import { SparkError } from '../base/errors';
+import { preview } from '../records';
 import { isThenable } from './stream';
 
 // The errors for a function that returned, or an RDD that holds, the wrong sort of value.
-
-export function preview(value: unknown): string {
-  return inspect(value, {
-    depth: 1,
-    maxArrayLength: 5,
-    maxStringLength: 60,
-    breakLength: Infinity,
-  });
-}
 
 export function asyncFunctionError(operator: string): SparkError {
   return new SparkError(

@@ -1,11 +1,11 @@
 import { SparkError } from '../../base/errors';
 import type { PartitionStep, RecordStep, Sampling, Step } from '../../plan/nodes';
 import type { Compare } from '../../plan/partitioning';
-import { compareKeys, decodeBatch, keysEqual, ValueMap } from '../../records';
+import { compareKeys, decodeBatch, keysEqual, preview, ValueMap } from '../../records';
 import { recordsOf } from '../../records/batch';
 import type { Flow } from '../flow';
 import type { LoopStep } from '../fusion/generate-loop';
-import { notAPair, preview } from '../misuse';
+import { notAPair } from '../misuse';
 import { Random } from '../random';
 import type { TaskScope } from '../task-scope';
 

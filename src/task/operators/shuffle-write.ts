@@ -1,10 +1,9 @@
 import { SparkError } from '../../base/errors';
 import type { NodeOf } from '../../plan/nodes';
 import { hashPartition, rangePartition, type Compare } from '../../plan/partitioning';
-import { compareKeys, decodeBatch } from '../../records';
+import { compareKeys, decodeBatch, preview } from '../../records';
 import { recordsOf, type PairBatch } from '../../records/batch';
 import type { Flow } from '../flow';
-import { preview } from '../misuse';
 import { Random } from '../random';
 import { eachBatch, type Work } from '../stream';
 import type { TaskScope } from '../task-scope';
