@@ -5,7 +5,7 @@ export const clusterSettings = {
     type: 'string',
     choices: ['embedded', 'apache'],
     description:
-      '`apache` sends a local master to Apache Spark too. Every other master always goes there.',
+      "What runs a local master: spark-ts's own `embedded` engine, which is the default, or Apache Spark. Every other master always runs on Apache Spark.",
   },
   'spark.submit.deployMode': {
     type: 'string',
@@ -41,7 +41,7 @@ export const clusterSettings = {
     type: 'size',
     unit: 'm',
     description:
-      "The same for the driver's container in cluster mode. `spark.driver.memory` is added to it for Node.",
+      "What the driver's container has beyond the JVM's heap, in cluster mode. `spark.driver.memory` is added to it for Node.",
   },
   'spark.executor.cores': {
     type: 'integer',
@@ -60,7 +60,10 @@ export const clusterSettings = {
   },
   'spark.yarn.queue': { type: 'string', description: 'The YARN queue to submit to.' },
   'spark.kerberos.principal': { type: 'string', description: 'The Kerberos name to log in with.' },
-  'spark.kerberos.keytab': { type: 'string', description: 'The keytab file of that name.' },
+  'spark.kerberos.keytab': {
+    type: 'string',
+    description: 'The keytab file for that Kerberos name.',
+  },
   'spark.submit.proxyUser': {
     type: 'string',
     description: 'The user that the app acts as on the cluster.',

@@ -16,7 +16,7 @@ export const executionSettings = {
   'spark.local.dir': {
     type: 'string',
     description:
-      "Where shuffle files, spills and cached blocks go. Unset, it is `SPARK_LOCAL_DIRS` or the system's temporary folder. Of a comma list, the embedded engine uses the first that it can write to.",
+      "Where shuffle files, spills and cached blocks go. Unset, it is `SPARK_LOCAL_DIRS` or the system's temporary folder. Given several folders, separated by commas, the embedded engine uses the first that it can write to.",
   },
   'spark.driver.maxResultSize': {
     type: 'size',
