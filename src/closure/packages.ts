@@ -1,8 +1,9 @@
 // Files of npm packages: how one is named for another machine, and how it is found there.
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { messageOf, SparkError } from '../base/errors';
+import { readManifest } from '../base/manifest';
 
 export interface PackageFile {
   /** Where it is on the driver. */
@@ -44,8 +45,7 @@ export function packageOf(file: string): PackageFolder {
     };
   }
   for (let folder = dirname(file); folder !== dirname(folder); folder = dirname(folder)) {
-    const manifest = join(folder, 'package.json');
-    const name: unknown = existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8')).name;
+    const name: unknown = existsSync(join(folder, 'package.json')) && readManifest(folder).name;
     if (typeof name === 'string') return { name, folder };
   }
   return { name: basename(dirname(file)), folder: dirname(file) };

@@ -1,4 +1,7 @@
+import { mkdirSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { folderWith, sparkSubmit } from '../support/commands';
 import { launchers } from './project';
 
 const files = {
@@ -59,3 +62,23 @@ test.for(['spark-submit', 'tsx, as CommonJS', 'node, as ES modules'] as const)(
     });
   },
 );
+
+test('a linked package travels although its package.json has a byte-order mark', async () => {
+  const linked = folderWith({
+    'package.json': '\uFEFF{ "name": "linked" }',
+    'index.js': 'exports.double = (n) => 2 * n;',
+  });
+  const cwd = folderWith({
+    'main.ts': `
+      import { double } from 'linked';
+      import { SparkContext } from 'spark-ts';
+
+      const sc = new SparkContext('local[1]', 'linked');
+      console.log(sc.range(3).map((n) => double(n)).collect().join());
+      sc.stop();`,
+  });
+  mkdirSync(join(cwd, 'node_modules'));
+  symlinkSync(linked, join(cwd, 'node_modules', 'linked'));
+  const { stdout, stderr } = await sparkSubmit(['main.ts'], { cwd });
+  expect(stdout, stderr).toBe('0,2,4\n');
+});
