@@ -1,5 +1,6 @@
 // A description stands for a class in encoded records, and is enough to define it in any process:
 // the class's id, a hash of the rest, and then a graph that has the class in it.
+import { bufferOf } from '../records/encoding/bytes';
 import { BoundedMap } from './bounded-map';
 import {
   classById,
@@ -22,7 +23,7 @@ const PREFIX_LENGTH = 32;
 const IMPORTED = '-'.repeat(ID_LENGTH);
 
 const text = (bytes: Uint8Array, start: number, end: number): string =>
-  Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1', start, end);
+  bufferOf(bytes).toString('latin1', start, end);
 
 const idIn = (description: Uint8Array): string => text(description, 0, ID_LENGTH);
 

@@ -11,6 +11,15 @@ export interface Scope {
   readonly object: Fields;
 }
 
+/** Undefined for a variable that is not initialised yet. */
+export function valueIn({ object }: Scope, name: string): unknown {
+  try {
+    return object[name];
+  } catch {
+    return undefined;
+  }
+}
+
 export interface Surroundings {
   /** Innermost first. */
   readonly scopes: readonly Scope[];

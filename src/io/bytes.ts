@@ -17,11 +17,6 @@ export interface ByteSink {
 export const NO_BYTES: Buffer = Buffer.alloc(0);
 export const CHUNK_BYTES = 64 * 1024;
 
-/** The same memory as a Buffer. */
-export function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
 /** A string that a binary format declares to be UTF-8. */
 export function utf8Text(bytes: Buffer, start: number, end: number): string {
   const text = bytes.toString(undefined, start, end);

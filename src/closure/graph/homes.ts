@@ -1,5 +1,6 @@
 // What a function takes from the code around it other than variables: `this`, `super`, private names.
 import type { InspectedFunction } from '../inspected-function';
+import { valueIn } from '../inspector';
 import {
   type AnyFunction,
   chainOf,
@@ -92,14 +93,8 @@ function scopeValues(inspected: InspectedFunction): unknown[] {
   return inspected
     .surroundings()
     .scopes.filter(({ description }) => description !== 'Global')
-    .flatMap(({ object }) =>
-      Object.getOwnPropertyNames(object).map((name) => {
-        try {
-          return object[name];
-        } catch {
-          return undefined; // Not initialised yet.
-        }
-      }),
+    .flatMap((scope) =>
+      Object.getOwnPropertyNames(scope.object).map((name) => valueIn(scope, name)),
     );
 }
 

@@ -1,7 +1,7 @@
 // Finds the captured variables that several functions share and some function assigns to.
 // V8 shows each function a copy of its scopes, so two copies must be recognised as one scope.
 import type { Found, InspectedFunction } from '../inspected-function';
-import type { Scope } from '../inspector';
+import { type Scope, valueIn } from '../inspector';
 import { Refusal } from '../refusal';
 import { SCOPE_TOKEN } from '../source/prepare';
 import type { Binding } from './wire';
@@ -87,18 +87,11 @@ function sameScope(a: Use, b: Use): boolean {
 }
 
 function lookAlike(a: Scope, b: Scope): boolean {
-  const read = ({ object }: Scope, name: string): unknown => {
-    try {
-      return object[name];
-    } catch {
-      return undefined; // Not initialised yet.
-    }
-  };
   const names = Object.getOwnPropertyNames(a.object);
   return (
     a.description === b.description &&
     names.join() === Object.getOwnPropertyNames(b.object).join() &&
-    names.every((name) => Object.is(read(a, name), read(b, name)))
+    names.every((name) => Object.is(valueIn(a, name), valueIn(b, name)))
   );
 }
 

@@ -1,5 +1,6 @@
 // The bytes of a captured graph: a header, then four streams that are written and read side by side.
 import { SparkError } from '../../base/errors';
+import { bufferOf } from '../../records/encoding/bytes';
 import type { Digest } from '../digest';
 import type { PortableReference } from '../references';
 
@@ -226,7 +227,7 @@ export interface Unpacked {
 }
 
 export function unpack(packed: Uint8Array): Unpacked {
-  const bytes = Buffer.from(packed.buffer, packed.byteOffset, packed.length);
+  const bytes = bufferOf(packed);
   const table = new ByteCursor(bytes);
   if (table.natural() !== VERSION) throw damaged();
   const sizes = [0, 1, 2, 3].map(() => {

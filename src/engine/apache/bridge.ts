@@ -1,5 +1,6 @@
 import type { Socket } from 'node:net';
 import { SparkError } from '../../base/errors';
+import { FrameSplitter } from '../frame-splitter';
 import {
   allocateBody,
   decodeBody,
@@ -16,14 +17,14 @@ export class Bridge {
   onMessage: (message: Received<Header>) => void = () => {};
   readonly closed: Promise<void>;
   private readonly pending = new Map<number, (reply: Reply) => void>();
-  private readonly size = Buffer.alloc(SIZE_BYTES);
-  private target: Buffer = this.size;
-  private filled = 0;
   private calls = 0;
   private failure?: SparkError;
 
   constructor(private readonly socket: Socket) {
-    socket.on('data', (chunk: Buffer) => this.push(chunk)).on('error', () => {});
+    const frames = new FrameSplitter(SIZE_BYTES, allocateBody, (body) =>
+      this.deliver(decodeBody<Header & Reply>(body)),
+    );
+    socket.on('data', (chunk: Buffer) => frames.push(chunk)).on('error', () => {});
     this.closed = new Promise((resolve) => socket.on('close', () => resolve()));
   }
 
@@ -49,19 +50,6 @@ export class Bridge {
     const { code, message } = (this.failure ??= error);
     for (const resolve of this.pending.values()) resolve({ error: { code, message }, parts: [] });
     this.pending.clear();
-  }
-
-  private push(chunk: Buffer): void {
-    for (let offset = 0; offset < chunk.length;) {
-      const copied = chunk.copy(this.target, this.filled, offset);
-      offset += copied;
-      this.filled += copied;
-      if (this.filled < this.target.length) return;
-      const whole = this.target;
-      this.filled = 0;
-      this.target = whole === this.size ? allocateBody(whole) : this.size;
-      if (whole !== this.size) this.deliver(decodeBody<Header & Reply>(whole));
-    }
   }
 
   private deliver(message: Header & Reply): void {

@@ -1,7 +1,6 @@
 import {
   chmodSync,
   cpSync,
-  existsSync,
   mkdirSync,
   readdirSync,
   realpathSync,
@@ -10,10 +9,11 @@ import {
   unlink,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { messageOf, SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { type Settings, splitList } from '../../config';
+import { makeParents } from '../../io/fs/folders';
 import { nameTaken, noSuchFile } from '../added-files';
 import type { Environment } from '../thread/messages';
 import { errorCode } from './blocking-io';
@@ -102,18 +102,6 @@ export class AppFolder {
     } catch (error) {
       return error;
     }
-  }
-}
-
-/** Node's recursive mkdir loops for ever where a folder exists but takes no entries, as /proc. */
-function makeParents(path: string): void {
-  const parent = dirname(path);
-  if (existsSync(parent)) return;
-  makeParents(parent);
-  try {
-    mkdirSync(parent);
-  } catch (error) {
-    if (errorCode(error) !== 'EEXIST') throw error;
   }
 }
 

@@ -1,4 +1,5 @@
 import { DefaultSerializer, deserialize } from 'node:v8';
+import { FrameSplitter } from '../frame-splitter';
 
 const LENGTH_BYTES = 6;
 const NO_LENGTH_YET = Buffer.alloc(LENGTH_BYTES);
@@ -16,26 +17,15 @@ export function frame(message: unknown): Buffer {
 
 /** Turns a stream's chunks back into messages. The arrays in one message share one buffer. */
 export class FrameReader<Message> {
-  private readonly header = Buffer.alloc(LENGTH_BYTES);
-  private target = this.header;
-  private filled = 0;
   private readonly messages: Message[] = [];
+  private readonly splitter = new FrameSplitter(
+    LENGTH_BYTES,
+    (header) => Buffer.allocUnsafeSlow(header.readUIntLE(0, LENGTH_BYTES)),
+    (body) => this.messages.push(deserialize(body) as Message),
+  );
 
-  /** Keeps nothing of `chunk`, so the caller may use it again. */
-  push(chunk: Buffer, length = chunk.length): void {
-    for (let offset = 0; offset < length;) {
-      const copied = chunk.copy(this.target, this.filled, offset, length);
-      offset += copied;
-      this.filled += copied;
-      if (this.filled < this.target.length) return;
-      this.filled = 0;
-      if (this.target === this.header) {
-        this.target = Buffer.allocUnsafeSlow(this.header.readUIntLE(0, LENGTH_BYTES));
-      } else {
-        this.messages.push(deserialize(this.target) as Message);
-        this.target = this.header;
-      }
-    }
+  push(chunk: Buffer, length?: number): void {
+    this.splitter.push(chunk, length);
   }
 
   next(): Message | undefined {

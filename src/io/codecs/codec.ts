@@ -1,4 +1,5 @@
-import { asBuffer, piecesOf, sourceOfPieces, type ByteSink, type ByteSource } from '../bytes';
+import { bufferOf } from '../../records/encoding/bytes';
+import { piecesOf, sourceOfPieces, type ByteSink, type ByteSource } from '../bytes';
 import { bzip2Blocks } from './bzip2';
 import { hadoopBlock, hadoopBlocks } from './hadoop-blocks';
 import { lz4Decompress } from './lz4';
@@ -119,7 +120,7 @@ export function compress(codec: CodecName, bytes: Uint8Array): Buffer {
 
 /** Undefined as soon as the result passes `limit`. */
 export function decompress(codec: CodecName, bytes: Uint8Array, limit: number): Buffer | undefined {
-  const stream = decoder(codec, sourceOfPieces([asBuffer(bytes)]));
+  const stream = decoder(codec, sourceOfPieces([bufferOf(bytes)]));
   const pieces: Buffer[] = [];
   let total = 0;
   try {

@@ -1,3 +1,4 @@
+import { isInt64 } from '../scalars';
 import type { Bound, DatabaseSource, DatabaseSplit } from '../source';
 
 export interface Statement {
@@ -23,9 +24,7 @@ export function boundsStatement(source: DatabaseSource): Statement {
 /** A type that compares with any column of its kind, through an index where there is one. */
 function sqlType(bound: Bound): string {
   if (bound instanceof Date) return 'timestamptz';
-  const small =
-    typeof bound === 'bigint' ? BigInt.asIntN(64, bound) === bound : Number.isSafeInteger(bound);
-  return small ? 'bigint' : 'numeric';
+  return isInt64(bound) ? 'bigint' : 'numeric';
 }
 
 /** The first split also takes the rows below its range and the nulls, and the last those above. */

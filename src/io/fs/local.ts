@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { SparkError, messageOf } from '../../base/errors';
 import type { FileStatus, FileSystem, InputFile, OutputFile } from './file-system';
+import { makeOneFolder, makeParents } from './folders';
 import { childUrl } from './urls';
 
 const CAUSES: Readonly<Record<string, readonly [code: string, cause: string]>> = {
@@ -45,20 +46,8 @@ function status(url: string): FileStatus | undefined {
   });
 }
 
-/** False if it exists. */
-function makeOneFolder(path: string): boolean {
-  try {
-    fs.mkdirSync(path);
-    return true;
-  } catch (error) {
-    if (codeOf(error) === 'EEXIST') return false;
-    throw error;
-  }
-}
-
-/** Node's recursive mkdir never returns where ENOENT persists, as it does under /proc. */
 function makeFolders(path: string): boolean {
-  if (!fs.existsSync(dirname(path))) makeFolders(dirname(path));
+  makeParents(path);
   return makeOneFolder(path);
 }
 

@@ -1,5 +1,6 @@
 import type { Compressors } from 'hyparquet';
-import { asBuffer, sourceOfPieces } from '../bytes';
+import { bufferOf } from '../../records/encoding/bytes';
+import { sourceOfPieces } from '../bytes';
 import { decompress, type CodecName } from '../codecs/codec';
 import { hadoopBlocks } from '../codecs/hadoop-blocks';
 import { lz4Decompress } from '../codecs/lz4';
@@ -17,7 +18,7 @@ function streamed(codec: CodecName) {
 /** Java writers frame this codec as Hadoop does, and others have written it bare. */
 function legacyLz4(page: Uint8Array, size: number): Uint8Array {
   try {
-    return Buffer.concat([...hadoopBlocks(sourceOfPieces([asBuffer(page)]), lz4Decompress)]);
+    return Buffer.concat([...hadoopBlocks(sourceOfPieces([bufferOf(page)]), lz4Decompress)]);
   } catch {
     return lz4Decompress(page, size);
   }

@@ -1,7 +1,8 @@
 import type { SchemaElement } from 'hyparquet';
-import { excerpt, kindOf, notWritable } from '../errors';
+import { excerpt, notWritable } from '../errors';
 import type { ParquetScalar, ParquetSchema, ParquetType } from '../output';
 import { fieldNames, fieldOf, isRow, type Row } from '../rows';
+import { isInt32, isInt64, isNumber, shownValue } from '../scalars';
 
 const METHOD = 'saveAsParquetFile';
 const MAX_DEPTH = 50;
@@ -11,7 +12,6 @@ interface Scalar {
   accepts(value: unknown): boolean;
 }
 
-const isNumber = (value: unknown): value is number => typeof value === 'number';
 const isDate = (value: unknown): boolean => value instanceof Date && !Number.isNaN(value.getTime());
 
 /** A value's type is the first here that accepts it. */
@@ -22,15 +22,8 @@ const SCALARS: Readonly<Record<ParquetScalar, Scalar>> = {
   },
   number: { element: { type: 'DOUBLE' }, accepts: isNumber },
   float: { element: { type: 'FLOAT' }, accepts: isNumber },
-  integer: {
-    element: { type: 'INT32' },
-    accepts: (value) => isNumber(value) && (value | 0) === value,
-  },
-  bigint: {
-    element: { type: 'INT64' },
-    accepts: (value) =>
-      typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value),
-  },
+  integer: { element: { type: 'INT32' }, accepts: isInt32 },
+  bigint: { element: { type: 'INT64' }, accepts: isInt64 },
   boolean: { element: { type: 'BOOLEAN' }, accepts: (value) => typeof value === 'boolean' },
   timestamp: { element: { type: 'INT64', converted_type: 'TIMESTAMP_MILLIS' }, accepts: isDate },
   date: { element: { type: 'INT32', converted_type: 'DATE' }, accepts: isDate },
@@ -75,10 +68,6 @@ function inferType(all: unknown[], path: string): ParquetType {
   const scalar = Object.entries(SCALARS).find(([, { accepts }]) => accepts(first));
   if (scalar) return scalar[0] as ParquetScalar;
   throw notWritable(METHOD, `${excerpt(path)} holds ${shownValue(first)}, which Parquet cannot.`);
-}
-
-function shownValue(value: unknown): string {
-  return isNumber(value) || typeof value === 'bigint' ? String(value) : kindOf(value);
 }
 
 /** The schema as Parquet stores it: a tree in depth-first order. */

@@ -1,4 +1,5 @@
-import { NO_BYTES, asBuffer } from '../bytes';
+import { bufferOf } from '../../records/encoding/bytes';
+import { NO_BYTES } from '../bytes';
 import type { InputFile } from '../fs/file-system';
 import type { Pending } from './calls';
 
@@ -24,7 +25,7 @@ export function rangedInput(size: number, fetch: Fetch): InputFile {
         if (!sequential) ahead?.forget();
         const pending = (sequential && ahead) || fetchAt(position, length);
         ahead = undefined;
-        block = asBuffer(pending.wait().bytes);
+        block = bufferOf(pending.wait().bytes);
         start = position;
         const next = start + block.length;
         if (sequential && next < size) ahead = fetchAt(next, length);

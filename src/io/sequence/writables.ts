@@ -1,6 +1,7 @@
 import { utf8Text } from '../bytes';
 import { Damage } from '../errors';
 import type { WritableType } from '../output';
+import { isInt32, isInt64, isNumber } from '../scalars';
 import { readLength, readVLong, type DataOutput } from './java-data';
 
 export const WRITABLE_PACKAGE = 'org.apache.hadoop.io.';
@@ -56,8 +57,6 @@ export interface WritableWriter {
   write(value: never, out: DataOutput): void;
 }
 
-const isNumber = (value: unknown): value is number => typeof value === 'number';
-
 /** A value's type is the first here that accepts it. */
 export const WRITERS: Readonly<Record<WritableType, WritableWriter>> = {
   text: {
@@ -77,13 +76,12 @@ export const WRITERS: Readonly<Record<WritableType, WritableWriter>> = {
   },
   int: {
     className: 'IntWritable',
-    accepts: (value) => isNumber(value) && (value | 0) === value,
+    accepts: isInt32,
     write: (value: number, out) => out.int32(value),
   },
   long: {
     className: 'LongWritable',
-    accepts: (value) =>
-      typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value),
+    accepts: isInt64,
     write: (value: number | bigint, out) => out.field(8).writeBigInt64BE(BigInt(value)),
   },
   boolean: {

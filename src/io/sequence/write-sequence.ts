@@ -3,6 +3,7 @@ import { CHUNK_BYTES, type ByteSink } from '../bytes';
 import { compress } from '../codecs/codec';
 import { kindOf, notWritable } from '../errors';
 import type { OutputOf, PartFacts, RecordWriter, WritableType } from '../output';
+import { shownValue } from '../scalars';
 import { SYNC_BYTES, SYNC_ESCAPE, writeHeader } from './header';
 import { DataOutput } from './java-data';
 import { WRITABLE_PACKAGE, WRITERS, type WritableWriter } from './writables';
@@ -106,11 +107,10 @@ export class SequenceWriter implements RecordWriter {
 /** Returns the value's size. */
 function encode(role: string, value: unknown, writer: WritableWriter, out: DataOutput): number {
   if (!writer.accepts(value)) {
-    const what = typeof value === 'number' || typeof value === 'bigint' ? value : kindOf(value);
     const rule = `Every ${role} of a file has one type: that of the first, or ${role}Type.`;
     throw notWritable(
       METHOD,
-      `a ${role} is ${what}, which ${writer.className} cannot hold. ${rule}`,
+      `a ${role} is ${shownValue(value)}, which ${writer.className} cannot hold. ${rule}`,
     );
   }
   const before = out.size;

@@ -1,9 +1,10 @@
 // Batches of Hadoop's keys and values in turn, each a tag and its bytes, as in HadoopRecords.scala.
 import { kindOf, notWritable } from '../../../io/errors';
 import { type Batch, PairBatch, recordsOf } from '../../../records/batch';
+import { bufferOf } from '../../../records/encoding/bytes';
 
 export function decodeHadoopBatch(batch: Uint8Array): PairBatch {
-  const bytes = Buffer.from(batch.buffer, batch.byteOffset, batch.length);
+  const bytes = bufferOf(batch);
   let at = 0;
   const skip = (length: number): number => (at += length) - length;
   const count = (): number => bytes.readInt32BE(skip(4));

@@ -1,6 +1,7 @@
 import { messageOf } from '../../../base/errors';
 import { log, type LogLevel, setLogLevel } from '../../../base/log';
 import { setModuleRoots } from '../../../closure';
+import { BoundedMap } from '../../../closure/bounded-map';
 import { Settings } from '../../../config';
 import type { MemoryPool } from '../../../records/memory-pool';
 import { TaskRunner } from '../../../task/runner';
@@ -44,7 +45,7 @@ class Worker {
   private readonly runner: TaskRunner;
   private readonly around: Surroundings;
   private readonly gc = new GcTimer();
-  private readonly plans = new Map<number, LoadedPlan>();
+  private readonly plans = new BoundedMap<number, LoadedPlan>(KEPT_PLANS);
   private running?: { uncaught?: ThrownError };
 
   constructor(link: JvmLink, { filesDir, scratchDir, modules, parts }: Received<Setup>) {
@@ -101,14 +102,10 @@ class Worker {
   }
 
   private plan(id: number): LoadedPlan {
-    let plan = this.plans.get(id);
-    if (!plan) {
+    return this.plans.obtain(id, () => {
       const sent = unpack<PiecePlan>(this.around.link.ask({ type: 'plan' })().parts[0]);
-      plan = { ...sent, byId: new Map(sent.nodes.map((node) => [node.id, node])) };
-      if (this.plans.size === KEPT_PLANS) this.plans.delete([...this.plans.keys()][0]);
-      this.plans.set(id, plan);
-    }
-    return plan;
+      return { ...sent, byId: new Map(sent.nodes.map((node) => [node.id, node])) };
+    });
   }
 }
 
