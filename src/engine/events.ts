@@ -2,7 +2,7 @@
 // tense and plain data; `time` is in milliseconds since 1970.
 import { messageOf } from '../base/errors';
 import { log } from '../base/log';
-import { closuresOf, type NodeId, type PlanNode } from '../plan/nodes';
+import type { NodeId, PlanNode } from '../plan/nodes';
 import type { Storage } from '../plan/storage';
 import type { TaskMetrics, ThrownError } from '../task/task';
 
@@ -165,17 +165,4 @@ export class EventBus {
       }
     }
   }
-}
-
-const described = new WeakMap<PlanNode, NodeInfo>();
-
-export function describeNode(node: PlanNode): NodeInfo {
-  let info = described.get(node);
-  if (!info) {
-    const { id, kind, type, callSite, parents, numPartitions } = node;
-    const captured = closuresOf(node).flatMap((closure) => closure.variables);
-    info = { id, kind, type, callSite, parents, numPartitions, captured };
-    described.set(node, info);
-  }
-  return info;
 }

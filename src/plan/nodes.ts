@@ -127,15 +127,3 @@ export type PartitionStep =
   | { readonly op: 'aggregate'; readonly aggregation: Aggregation }
   /** Folds each partition to one record; without `zero`, an empty partition gives none. */
   | { readonly op: 'foldPartition'; readonly fn: Closure; readonly zero?: Closure };
-
-/** The closures that a node holds. */
-export function closuresOf(node: PlanNode): Closure[] {
-  const found: Closure[] = [];
-  const visit = (value: unknown): void => {
-    if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
-    if ('codeKey' in value) found.push(value as Closure);
-    else if (!Array.isArray(value)) Object.values(value).forEach(visit);
-  };
-  visit(node);
-  return found;
-}

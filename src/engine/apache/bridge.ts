@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { SparkError } from '../../base/errors';
-import { FrameSplitter } from '../frame-splitter';
+import { FrameSplitter } from '../processes/frame-splitter';
 import {
   allocateBody,
   decodeBody,

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { SparkError } from '../../base/errors';
 import { packageFile } from '../../base/package-files';
 import type { Settings } from '../../config';
-import { Janitor } from '../local/janitor';
+import { Janitor } from '../processes/janitor';
 import type { Environment } from '../thread/messages';
 import { RUNTIME_NAME } from './archives';
 import { Bridge } from './bridge';

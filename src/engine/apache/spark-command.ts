@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
 import { SparkError } from '../../base/errors';
 import type { Settings } from '../../config';
-import { print, signalGroup } from '../local/blocking-io';
+import { print, signalGroup } from '../processes/blocking-io';
 import type { Installation } from './installation';
 import { sparkConfFile, writeProperties } from './spark-settings';
 

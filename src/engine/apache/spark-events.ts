@@ -1,13 +1,7 @@
 import { stageNodes } from '../../plan/graph';
+import { describeNode } from '../describe-node';
 import type { Job, JobFailure } from '../engine';
-import {
-  describeNode,
-  type EngineFact,
-  type ExecutorInfo,
-  type StageInfo,
-  type TaskFailure,
-  type TaskInfo,
-} from '../events';
+import type { EngineFact, ExecutorInfo, StageInfo, TaskFailure, TaskInfo } from '../events';
 import { type Received, unpack } from './frames';
 import type { Piece } from './piece';
 import type { Pieces } from './pieces';

@@ -2,7 +2,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isJvmLibrary, parseMaster, readProperties, Settings, splitList } from '../../config';
-import { type HeapPlan, planHeap } from '../local/executor-spec';
+import { type HeapPlan, planHeap } from '../processes/heap-plan';
 import type { Installation } from './installation';
 
 const MB = 2 ** 20;

@@ -15,8 +15,8 @@ import { log } from '../../base/log';
 import { type Settings, splitList } from '../../config';
 import { makeParents } from '../../io/fs/folders';
 import { nameTaken, noSuchFile } from '../added-files';
+import { errorCode } from '../processes/blocking-io';
 import type { Environment } from '../thread/messages';
-import { errorCode } from './blocking-io';
 
 /** The app's private folder under `spark.local.dir`. */
 export class AppFolder {

@@ -1,4 +1,4 @@
-import { print } from './blocking-io';
+import { print } from '../processes/blocking-io';
 
 const CRASH_START = /\n?(<--- Last few GCs --->|FATAL ERROR: |#\n# Fatal )/;
 const OUT_OF_MEMORY = /out of memory|Last few GCs|invalid (array length|size|table size)|\bOOM\b/i;

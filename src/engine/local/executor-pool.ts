@@ -1,8 +1,8 @@
 import type { NodeId } from '../../plan/nodes';
 import type { TaskGoal } from '../../task/task';
+import { Janitor } from '../processes/janitor';
 import { ExecutorProcess } from './executor-process';
 import type { ExecutorSpec } from './executor-spec';
-import { Janitor } from './janitor';
 import type { Command, Report, Setup } from './protocol';
 import type { ExecutorLoss } from './scheduler/messages';
 

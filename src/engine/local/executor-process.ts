@@ -2,11 +2,11 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import type { Duplex } from 'node:stream';
 import { messageOf } from '../../base/errors';
 import { packageFile } from '../../base/package-files';
-import { signalGroup } from './blocking-io';
+import { signalGroup } from '../processes/blocking-io';
+import type { Janitor } from '../processes/janitor';
 import { CrashFilter } from './crash-filter';
 import type { ExecutorSpec } from './executor-spec';
 import { frame, FrameReader } from './frames';
-import type { Janitor } from './janitor';
 import { type Command, COMMAND_FD, type Report, REPORT_FD, type Response } from './protocol';
 import type { ExecutorLoss } from './scheduler/messages';
 

@@ -1,5 +1,5 @@
 import { DefaultSerializer, deserialize } from 'node:v8';
-import { FrameSplitter } from '../frame-splitter';
+import { FrameSplitter } from '../processes/frame-splitter';
 
 const LENGTH_BYTES = 6;
 const NO_LENGTH_YET = Buffer.alloc(LENGTH_BYTES);

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { read, readSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { errorCode, writeFully } from '../../local/blocking-io';
+import { errorCode, writeFully } from '../../processes/blocking-io';
 import {
   allocateBody,
   decodeBody,

@@ -2,7 +2,7 @@
 import { closeSync, openSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { crc32, storageError } from '../../../records';
-import { errorCode, readFully } from '../blocking-io';
+import { errorCode, readFully } from '../../processes/blocking-io';
 import type { BlockFile } from '../stored-data';
 import { DataFile } from './data-file';
 

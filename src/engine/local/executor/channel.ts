@@ -1,6 +1,6 @@
 import { readSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { errorCode, signalGroup, writeFully } from '../blocking-io';
+import { errorCode, signalGroup, writeFully } from '../../processes/blocking-io';
 import { frame, FrameReader } from '../frames';
 import {
   type Answers,

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, openSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { storageError } from '../../../records';
-import { errorCode, writeFully } from '../blocking-io';
+import { errorCode, writeFully } from '../../processes/blocking-io';
 
 /** A new file in the app's folder. A failure to write it is an error that names the setting. */
 export class DataFile {

@@ -1,10 +1,11 @@
+import { printSynchronously } from '../../processes/user-output';
+import { USER_STDERR_FD } from '../protocol';
 import { Channel, die } from './channel';
 import { Executor } from './executor';
-import { printSynchronously } from './user-output';
 
 /** Connects an executor to the engine and to the events of its process. */
 export function serve(): void {
-  printSynchronously();
+  printSynchronously(USER_STDERR_FD);
   let executor: Executor | undefined;
   const exiting = (status: number): void =>
     executor?.exit(`was ended by a call of process.exit(${status})`);

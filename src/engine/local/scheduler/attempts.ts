@@ -1,5 +1,6 @@
 // What follows from each way in which a task can end.
 import type { JobFailure } from '../../engine';
+import { errorText } from '../../error-text';
 import type { TaskFailure, TaskMeasurements } from '../../events';
 import { type MapOutput, shuffleFileName } from '../stored-data';
 import * as failures from './failures';
@@ -141,7 +142,7 @@ function failureOf({ killedFor }: Attempt, ending: Ending): TaskFailure | undefi
     case 'succeeded':
       return undefined;
     case 'failed':
-      return { kind: 'error', message: failures.errorText(ending.error), error: ending.error };
+      return { kind: 'error', message: errorText(ending.error), error: ending.error };
     case 'shuffleLost':
       return { kind: 'inputLost', message: ending.message };
     case 'interrupted':

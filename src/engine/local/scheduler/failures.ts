@@ -2,15 +2,12 @@
 import { formatBytes } from '../../../config';
 import type { ThrownError } from '../../../task/task';
 import type { JobFailure } from '../../engine';
+import { errorText } from '../../error-text';
 import type { SchedulerOptions } from './messages';
 import type { ActiveJob, Attempt } from './state';
 
 function taskOf({ info, stage }: Attempt): string {
   return `partition ${info.partition} of stage ${info.stageId} (${stage.info.name})`;
-}
-
-export function errorText({ name, message }: ThrownError): string {
-  return name ? `${name}: ${message}` : message;
 }
 
 export function taskFailed(

@@ -1,7 +1,8 @@
 // Cuts a job into stages. Nothing here recurses: a lineage may be thousands of stages deep.
 import { stageNodes } from '../../../plan/graph';
 import type { NodeId } from '../../../plan/nodes';
-import { describeNode, type StageInfo } from '../../events';
+import { describeNode } from '../../describe-node';
+import type { StageInfo } from '../../events';
 import { Shuffle } from './shuffle';
 import { type ActiveJob, type Cut, Stage, type State } from './state';
 

@@ -1,12 +1,11 @@
 import { Writable } from 'node:stream';
-import { print } from '../blocking-io';
-import { USER_STDERR_FD } from '../protocol';
+import { print } from './blocking-io';
 
 /**
  * Makes what tasks print reach the driver's stdout and stderr before the call returns. Node would
  * queue it behind a slow pipe, and the job could end, or the executor be stopped, before it left.
  */
-export function printSynchronously(stderrFd = USER_STDERR_FD): void {
+export function printSynchronously(stderrFd: number): void {
   for (const [name, fd] of [
     ['stdout', 1],
     ['stderr', stderrFd],

@@ -1,0 +1,27 @@
+const MB = 2 ** 20;
+/** What an idle executor's heap holds, with room to spare. */
+const RESERVED_MB = 16;
+
+export interface HeapPlan {
+  /** Flags for `node`. */
+  readonly flags: readonly string[];
+  /** What a task's operators and the cache share. */
+  readonly poolBytes: number;
+}
+
+/** A large young generation is what makes short-lived records cheap. */
+export function planHeap(executorBytes: number, poolFraction: number): HeapPlan {
+  const totalMb = Math.floor(executorBytes / MB);
+  const semiMb = Math.min(64, 2 ** Math.floor(Math.log2(totalMb / 16)));
+  const oldMb = totalMb - 2 * semiMb;
+  return {
+    flags: [
+      `--max-old-space-size=${oldMb}`,
+      `--min-semi-space-size=${semiMb}`,
+      `--max-semi-space-size=${semiMb}`,
+      // In kilobytes: half of the usual limit of the system's stack.
+      '--stack-size=4000',
+    ],
+    poolBytes: Math.floor((oldMb - RESERVED_MB) * MB * poolFraction),
+  };
+}
