@@ -20,7 +20,7 @@ export function isStandardGlobal(name: string): boolean {
 }
 
 /** A property to set on an object that the executor has its own copy of. */
-export type Patch = readonly [holder: object, key: string, value: unknown];
+type Patch = readonly [holder: object, key: string, value: unknown];
 
 const startingEnvironment = { ...process.env };
 const everChanged = new Set<string>();

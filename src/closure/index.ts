@@ -5,7 +5,7 @@ export { setSharedResolver } from './graph/reader';
 export { referencedPackages, setModuleRoots } from './packages';
 export { mapPosition } from './positions';
 export { classes } from './record-classes';
-export { registerModule, setLibrary } from './references';
+export { registerModule } from './references';
 export { TaskNotSerializableError } from './refusal';
 export { revive, reviver } from './revive';
 export { registerScript } from './scripts';

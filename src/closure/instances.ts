@@ -6,7 +6,7 @@ import { privateFieldValues } from './inspector';
 import { privateAccess, stamp } from './private-state';
 import { chainOf, constructorOf, nameOf } from './reflection';
 
-export interface InstanceLayout {
+interface InstanceLayout {
   /** `base` is a Map, an Error or the like for a class that extends one. */
   create(base?: object): object;
   readonly hidden?: {

@@ -12,7 +12,7 @@ export interface PackageFile {
   readonly relative: readonly string[];
 }
 
-export interface PackageFolder {
+interface PackageFolder {
   /** Where it belongs under a module root: `lodash`, `@scope/a`, or `a/node_modules/b`. */
   readonly name: string;
   readonly folder: string;

@@ -16,7 +16,7 @@ import { isClass, isFunction, parseScript, printedRange } from './source/syntax'
 import { sourceOffset, type Template, TEMPLATE_URL, templateByKey } from './source/template';
 
 /** Lines and columns count from 1, as in a stack trace. */
-export interface Position {
+interface Position {
   readonly file: string;
   readonly line: number;
   readonly column: number;

@@ -16,7 +16,7 @@ type Accessor = [
   set: (holder: object, value: unknown) => void,
 ];
 
-export interface PrivateAccess extends PrivateLayout {
+interface PrivateAccess extends PrivateLayout {
   readonly accessors: ReadonlyMap<string, Accessor>;
   /** For a class that was not edited: what its real constructor accepts. */
   standIns?: () => unknown[];

@@ -6,7 +6,7 @@ import type { NodeId, PlanNode } from '../plan/nodes';
 import type { Storage } from '../plan/storage';
 import type { TaskMetrics, ThrownError } from '../task/task';
 
-export type { NodeId, Storage, TaskMetrics, ThrownError };
+export type { NodeId, Storage, ThrownError };
 
 export type EngineEvent = EngineFact & { readonly time: number };
 

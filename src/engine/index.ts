@@ -1,5 +1,4 @@
 // The driver's side of the engine thread.
 export type { Job, JobFailure, JobOutcome } from './engine';
 export type { EngineEvent } from './events';
-export type { EngineService } from './service';
 export { type EngineClient, type Reply, startEngine, warmUpEngine } from './thread/client';

@@ -7,4 +7,4 @@ export { planSplits } from './plan-splits';
 export { readSplit } from './read-split';
 export type { HadoopSpec, Source, Split } from './source';
 export { recordText } from './text/record-text';
-export { openPart, type PartWriter } from './write-part';
+export { openPart } from './write-part';

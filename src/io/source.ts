@@ -16,7 +16,7 @@ export interface FileSelection {
   readonly minPartitions: number;
 }
 
-export type FileFormat =
+type FileFormat =
   | { readonly format: 'text'; readonly encoding?: string; readonly delimiter?: string }
   | { readonly format: 'wholeText'; readonly encoding?: string }
   | { readonly format: 'binaryFiles' }

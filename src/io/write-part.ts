@@ -14,7 +14,7 @@ import { SequenceWriter } from './sequence/write-sequence';
 import { recordText } from './text/record-text';
 import { lineWriter } from './text/write-lines';
 
-export interface PartWriter {
+interface PartWriter {
   write(batch: Batch): void;
   /** Returns a receipt for `commitOutput`, as plain data. */
   close(): unknown;

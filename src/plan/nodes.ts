@@ -8,7 +8,7 @@ export type NodeId = number;
 export type PlanNode = NodeHeader & NodeBody;
 export type NodeOf<Kind extends NodeBody['kind']> = Extract<PlanNode, { kind: Kind }>;
 
-export interface NodeHeader {
+interface NodeHeader {
   readonly id: NodeId;
   /** Spark's name for this sort of RDD, such as `MapPartitionsRDD`. */
   readonly type: string;

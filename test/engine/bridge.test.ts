@@ -13,6 +13,7 @@ test.for([1, 7, 8, 9, 1000])('messages from the JVM survive chunks of %i bytes',
     encodeFrame({ type: 'first' }, [Buffer.from('ab'), Buffer.from('cde')]),
     encodeFrame({ type: 'second' }),
   ]);
-  for (let at = 0; at < bytes.length; at += size) socket.emit('data', bytes.subarray(at, at + size));
+  for (let at = 0; at < bytes.length; at += size)
+    socket.emit('data', bytes.subarray(at, at + size));
   expect(received).toEqual(['first:ab+cde', 'second:']);
 });

@@ -14,7 +14,7 @@ import { Refusal } from '../refusal';
 import { analyse } from '../source/analysis';
 import type { GraphWriter } from './writer';
 
-export interface Home {
+interface Home {
   /** An arrow's `this`. */
   readonly receiver: unknown;
   /** What `super` looks at. */

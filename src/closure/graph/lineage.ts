@@ -24,7 +24,7 @@ import { CREATE_INSIDE, nativeState, Refusal, withArticle } from '../refusal';
 import { type BuiltIn, builtIns, OBJECT } from './built-ins';
 import { adoptClass } from './write-class';
 
-export interface Lineage {
+interface Lineage {
   readonly builtIn: BuiltIn;
   /** Whether the prototype is the built-in type's own. */
   readonly direct: boolean;

@@ -15,9 +15,9 @@ import { readBound, readClass, readFunction } from './read-function';
 import { readProperties } from './read-properties';
 import { damaged, Tag, type Unpacked, WireReader } from './wire';
 
-export type Fill = (value: never, input: GraphReader) => void;
+type Fill = (value: never, input: GraphReader) => void;
 
-export interface ReadOptions {
+interface ReadOptions {
   readonly rank: Rank;
   /** The class in a description. */
   classOf(description: Uint8Array): AnyFunction;

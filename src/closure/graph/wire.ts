@@ -251,7 +251,7 @@ export class WireReader {
   private nextString = 0;
   private nextBlob = 0;
 
-  constructor(readonly source: Unpacked) {
+  constructor(private readonly source: Unpacked) {
     this.body = new ByteCursor(source.body);
     this.indices = new ByteCursor(source.indices);
   }

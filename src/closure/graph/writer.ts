@@ -22,7 +22,7 @@ import { writeObject, writeReference } from './write-object';
 import { SharedBindings } from './shared-bindings';
 
 /** Everything that is first reached through variables of one name. */
-export interface Tally {
+interface Tally {
   bytes: number;
   readonly digest: Digest;
 }

@@ -47,7 +47,7 @@ export class DriverJvm {
   }
 
   /** Resolves once the SparkContext is up. `listen` is called before anything can arrive. */
-  async start(listen: (bridge: Bridge) => void): Promise<Bridge> {
+  async start(listen: (bridge: Bridge) => void): Promise<void> {
     const bridge = (this.bridge = new Bridge(await (this.inCluster ? this.join() : this.launch())));
     listen(bridge);
     const started = bridge.call(this.startMessage(), [pack(this.settings.entries())]);
@@ -55,7 +55,7 @@ export class DriverJvm {
     if (reply && !reply.error) {
       this.running = true;
       this.command?.passOn();
-      return bridge;
+      return;
     }
     // When the master refuses the app, the exception says only that the context is stopped.
     const told = reply?.error?.message;

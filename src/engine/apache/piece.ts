@@ -5,7 +5,7 @@ import { pack } from './frames';
 import type { PiecePlan, PieceRole, TaskInputs } from './protocol';
 
 /** What a second run of a partition gives: the same, the same in another order, or other records. */
-export type Stability = 'determinate' | 'unordered' | 'indeterminate';
+type Stability = 'determinate' | 'unordered' | 'indeterminate';
 
 /** A stage, or the part of one between persisted nodes. The JVM has one RDD for it. */
 export interface Piece {

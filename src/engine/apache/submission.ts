@@ -17,7 +17,7 @@ const [APP, PROPERTIES, LAUNCH] = ['app.tgz', 'properties', 'launch.json'].map(
 /** The bundle carries these, or only this machine can use them. */
 const LEFT_BEHIND = /^spark\.(jars|files$|archives$|submit\.|kerberos\.(keytab|principal)$)/;
 
-export interface Submission {
+interface Submission {
   /** A local archive that --bundle wrote. */
   readonly bundle: string;
   readonly className: string | undefined;

@@ -19,7 +19,7 @@ export interface PooledExecutor {
   goal?: WeakRef<TaskGoal>;
 }
 
-export interface PoolOwner {
+interface PoolOwner {
   setup(executorId: string): Setup;
   reported(executor: PooledExecutor, report: Report): void;
   lost(executor: PooledExecutor, loss: ExecutorLoss): void;

@@ -84,7 +84,7 @@ export interface Answers {
   block: BlockFile;
 }
 
-export interface Question {
+interface Question {
   readonly type: 'question';
   readonly about: keyof Answers;
   readonly id: number;

@@ -8,7 +8,7 @@ import type { Environment, ThreadData, ToDriver, ToThread } from './messages';
 
 const EVENT_DELAY_MS = 50;
 
-export interface EngineHost {
+interface EngineHost {
   /** `env` is the driver's environment at the time of the call. */
   warmUp(settings: Settings, env: Environment): void;
   /** Undoes `warmUp` for an app that never made a context. */
@@ -16,7 +16,7 @@ export interface EngineHost {
   start(settings: Settings, env: Environment, events: EventBus, mapStacks: MapStacks): Started;
 }
 
-export interface Started {
+interface Started {
   readonly engine: Engine;
   /** Asked before the engine, so one of these may also wrap a method of the engine's. */
   readonly services: ThreadServices & Partial<Engine>;

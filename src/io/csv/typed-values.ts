@@ -2,7 +2,7 @@ import type { CsvType } from '../source';
 import { parseDate } from './dates';
 import { Unreadable } from './unreadable';
 
-export interface ValueDialect {
+interface ValueDialect {
   readonly delimiter: string;
   readonly decimal?: '.' | ',';
   readonly dateOrder?: 'dmy' | 'mdy';

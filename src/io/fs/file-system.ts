@@ -55,7 +55,7 @@ export interface OutputFile {
 }
 
 /** Files that are sent in full but stay invisible until they are completed. */
-export interface Uploads {
+interface Uploads {
   start(url: string): OutputFile;
   complete(uploads: unknown[]): void;
   /** Drops every unfinished upload under a folder. */

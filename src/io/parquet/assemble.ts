@@ -6,7 +6,7 @@ import { rowBuilder } from '../rows';
 import type { ColumnCursor } from './column-cursor';
 
 type Read = () => unknown;
-export type OpenColumn = (path: SchemaTree[], maxDefinition: number) => ColumnCursor;
+type OpenColumn = (path: SchemaTree[], maxDefinition: number) => ColumnCursor;
 
 /** Reads rows that have these fields of the schema's root. */
 export function rowReader(root: SchemaTree, fields: SchemaTree[], open: OpenColumn): Read {

@@ -23,7 +23,7 @@ export interface Pending<T> {
 }
 
 /** A service's methods, each of which starts a call. */
-export type Calls<Service> = {
+type Calls<Service> = {
   [Name in keyof Service]: Service[Name] extends (...args: infer Args) => infer Result
     ? (...args: Args) => Pending<Awaited<Result>>
     : never;

@@ -6,7 +6,7 @@ import type { Pending } from './calls';
 const FIRST_FETCH = 128 << 10;
 const MAX_FETCH = 8 << 20;
 
-export type Fetch = (position: number, length: number) => Pending<{ bytes: Uint8Array }>;
+type Fetch = (position: number, length: number) => Pending<{ bytes: Uint8Array }>;
 
 /** Reads by ranges. While reading is sequential they grow, and the next is fetched meanwhile. */
 export function rangedInput(size: number, fetch: Fetch): InputFile {

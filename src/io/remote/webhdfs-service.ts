@@ -6,7 +6,7 @@ import { childUrl, shown, splitUrl } from '../fs/urls';
 import type { Patience } from './protocol';
 import { pause, readRange, reasonOf } from './retries';
 
-export interface WebHdfsConfig extends Patience {
+interface WebHdfsConfig extends Patience {
   readonly user: string;
   readonly token?: string;
 }

@@ -16,7 +16,7 @@ export interface TextRange {
  * Is given one record's text piece by piece, and returns the index in the piece after the
  * record's terminator, or -1 while there is more to come.
  */
-export type EndFinder = (piece: string) => number;
+type EndFinder = (piece: string) => number;
 
 export interface RecordSyntax {
   endFinder(): EndFinder;

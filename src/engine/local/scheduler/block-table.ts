@@ -4,7 +4,7 @@ import type { BlockFile, BlockReport } from '../stored-data';
 import type { Outbox } from './outbox';
 
 /** A cached partition. It is in the memory of one executor, or on disk, or both. */
-export interface CachedBlock {
+interface CachedBlock {
   readonly origin: number;
   readonly slot: number;
   readonly executorId: string;

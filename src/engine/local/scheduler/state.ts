@@ -135,7 +135,7 @@ export class Stage {
   }
 }
 
-export interface History {
+interface History {
   runs: number;
   /** Times that it threw. */
   failures: number;
