@@ -227,6 +227,8 @@ describe('text output', () => {
       [['a', 1], '["a",1]'],
       [{ a: [1n, NaN], b: undefined }, '{"a":[1,"NaN"]}'],
       [new Map([['k', new Set([1])]]), '[["k",[1]]]'],
+      [[Uint8Array.of(1).buffer, new DataView(Uint8Array.of(0, 2).buffer, 1)], '["AQ==","Ag=="]'],
+      [[Object(1), Object('a'), Object(2n)], '[1,"a",2]'],
       [Object.create(null), '{}'],
       [new Named(), 'named'],
       [new Date(0), '1970-01-01T00:00:00.000Z'],

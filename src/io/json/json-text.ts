@@ -1,4 +1,6 @@
+import { types } from 'node:util';
 import { SparkError } from '../../base/errors';
+import { bufferOf } from '../../records/encoding/bytes';
 
 /** Plain data of this depth is certainly not a cycle. */
 const PLAIN_DEPTH = 16;
@@ -42,6 +44,9 @@ function write(value: unknown, ancestors: object[]): string | undefined {
 
 function writeObject(value: object, ancestors: object[]): string | undefined {
   if (Buffer.isBuffer(value)) return `"${value.toString('base64')}"`;
+  if (value instanceof DataView) return write(bufferOf(value), ancestors);
+  if (types.isAnyArrayBuffer(value)) return write(Buffer.from(value), ancestors);
+  if (types.isBoxedPrimitive(value)) return write(value.valueOf(), ancestors);
   if (value instanceof RegExp || value instanceof Error) return JSON.stringify(String(value));
   const { toJSON } = value as { toJSON?: unknown };
   const replaced: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
