@@ -20,7 +20,8 @@ function closuresOf(node: PlanNode): Closure[] {
   const found: Closure[] = [];
   const visit = (value: unknown): void => {
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return;
-    if ('codeKey' in value) found.push(value as Closure);
+    if ('codeKey' in value && 'variables' in value && Array.isArray(value.variables))
+      found.push(value as Closure);
     else if (!Array.isArray(value)) Object.values(value).forEach(visit);
   };
   visit(node);

@@ -1,9 +1,9 @@
-import { messageOf, SparkError } from '../base/errors';
+import { errorCode, messageOf, SparkError } from '../base/errors';
 
 /** A failure to use a temporary file, with the setting that moves such files. */
 export function storageError(error: unknown, path: string): SparkError {
   if (error instanceof SparkError) return error;
-  const code = (error as NodeJS.ErrnoException | undefined)?.code;
+  const code = errorCode(error);
   if (code === 'ENOSPC' || code === 'EDQUOT' || code === 'EFBIG') {
     const message = `No space is left for ${path}. Free some, or set spark.local.dir to a folder on a larger disk.`;
     return new SparkError('DISK_FULL', message, { cause: error });

@@ -10,12 +10,11 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
-import { messageOf, SparkError } from '../../base/errors';
+import { errorCode, messageOf, SparkError } from '../../base/errors';
 import { log } from '../../base/log';
 import { type Settings, splitList } from '../../config';
 import { makeParents } from '../../io/fs/folders';
 import { nameTaken, noSuchFile } from '../added-files';
-import { errorCode } from '../processes/blocking-io';
 import type { Environment } from '../thread/messages';
 
 /** The app's private folder under `spark.local.dir`. */

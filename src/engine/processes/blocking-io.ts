@@ -1,10 +1,7 @@
 import { readSync, writeSync } from 'node:fs';
+import { errorCode } from '../../base/errors';
 
 const sleeper = new Int32Array(new SharedArrayBuffer(4));
-
-export function errorCode(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
 
 /** Writes all of `bytes`, even to a full pipe that another process has made non-blocking. */
 export function writeFully(fd: number, bytes: Uint8Array): void {

@@ -1,6 +1,6 @@
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { SparkError, messageOf } from '../../base/errors';
+import { errorCode, SparkError, messageOf } from '../../base/errors';
 import type { FileStatus, FileSystem, InputFile, OutputFile } from './file-system';
 import { makeOneFolder, makeParents } from './folders';
 import { childUrl } from './urls';
@@ -17,15 +17,13 @@ const CAUSES: Readonly<Record<string, readonly [code: string, cause: string]>> =
 };
 
 const pathOf = (url: string): string => url.slice('file:'.length);
-const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? '';
-
 function attempt<T>(verb: string, url: string, work: (path: string) => T): T {
   const path = pathOf(url);
   try {
     return work(path);
   } catch (error) {
     if (error instanceof SparkError) throw error;
-    const [code, cause] = CAUSES[codeOf(error)] ?? ['IO_FAILED', messageOf(error)];
+    const [code, cause] = CAUSES[errorCode(error) ?? ''] ?? ['IO_FAILED', messageOf(error)];
     throw new SparkError(code, `Cannot ${verb} ${path}: ${cause}.`);
   }
 }
@@ -40,7 +38,7 @@ function status(url: string): FileStatus | undefined {
       }
       return stats && { url, isFolder: stats.isDirectory(), size: stats.size };
     } catch (error) {
-      if (codeOf(error) === 'ENOTDIR') return undefined;
+      if (errorCode(error) === 'ENOTDIR') return undefined;
       throw error;
     }
   });

@@ -10,8 +10,9 @@ import { hasHoles, isPlainArray, isPlainTypedArray } from './objects';
 const CHANGED_BY_UTF8 = /^\ufeff|\p{Surrogate}/u;
 const SHOWN_STEPS = 12;
 const ADVICE =
-  'Records may hold primitives, arrays, plain objects, Map, Set, Date, RegExp, Error, Buffer, ' +
-  'typed arrays and instances of your own classes. Convert the value to one of those, or drop it.';
+  'Records may hold primitives other than symbols, arrays, plain objects, Map, Set, Date, RegExp, ' +
+  'Error, Buffer, typed arrays and instances of your own classes. Convert the value to one of ' +
+  'those, or drop it.';
 
 /** A field's name, an element's index, or a place such as a Map's key. */
 type Step = string | number | { readonly place: string };

@@ -1,6 +1,6 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { SparkError } from '../../base/errors';
+import { errorCode, SparkError } from '../../base/errors';
 import { type Batch, type BatchReader, readerOf } from '../batch';
 import { crc32 } from '../crc32';
 import { decodeBatch, encodeBatch } from '../encoding/batch-codec';
@@ -94,7 +94,7 @@ export class SpillFile {
   }
 
   private failure(error: unknown): SparkError {
-    const lost = this.size > 0 && (error as NodeJS.ErrnoException).code === 'ENOENT';
+    const lost = this.size > 0 && errorCode(error) === 'ENOENT';
     return lost ? this.damaged() : storageError(error, this.path ?? this.workspace.scratchDir);
   }
 

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { read, readSync } from 'node:fs';
 import { Socket } from 'node:net';
-import { errorCode, writeFully } from '../../processes/blocking-io';
+import { errorCode } from '../../../base/errors';
+import { writeFully } from '../../processes/blocking-io';
 import {
   allocateBody,
   decodeBody,

@@ -1,8 +1,9 @@
 // A cached block on disk: encoded batches, each after its length and a running checksum.
 import { closeSync, openSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { errorCode } from '../../../base/errors';
 import { crc32, storageError } from '../../../records';
-import { errorCode, readFully } from '../../processes/blocking-io';
+import { readFully } from '../../processes/blocking-io';
 import type { BlockFile } from '../stored-data';
 import { DataFile } from './data-file';
 

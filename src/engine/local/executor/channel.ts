@@ -1,6 +1,7 @@
 import { readSync } from 'node:fs';
 import { Socket, type SocketConstructorOpts } from 'node:net';
-import { errorCode, signalGroup, writeFully } from '../../processes/blocking-io';
+import { errorCode } from '../../../base/errors';
+import { signalGroup, writeFully } from '../../processes/blocking-io';
 import { frame, FrameReader } from '../frames';
 import {
   type Answers,

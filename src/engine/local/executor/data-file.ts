@@ -1,7 +1,8 @@
 import { closeSync, mkdirSync, openSync, rmSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { errorCode } from '../../../base/errors';
 import { storageError } from '../../../records';
-import { errorCode, writeFully } from '../../processes/blocking-io';
+import { writeFully } from '../../processes/blocking-io';
 
 /** A new file in the app's folder. A failure to write it is an error that names the setting. */
 export class DataFile {

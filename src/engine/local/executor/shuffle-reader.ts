@@ -1,9 +1,9 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../../../base/errors';
+import { errorCode, messageOf } from '../../../base/errors';
 import type { NodeId } from '../../../plan/nodes';
 import { crc32, storageError } from '../../../records';
-import { errorCode, readFully } from '../../processes/blocking-io';
+import { readFully } from '../../processes/blocking-io';
 import type { ShuffleLoss } from '../scheduler/messages';
 import { SEGMENT_WIDTH, type Segments, shuffleFileName } from '../stored-data';
 import { BATCH_HEADER, paddedLength } from './shuffle-writer';
