@@ -30,6 +30,8 @@ async function start(dir, parts, size) {
   }
   const spark = findSpark();
   mkdirSync(dir, { recursive: true, mode: 0o700 });
+  // The default folder is inside the clone, where its logs and data must not be committed.
+  writeFileSync(join(dir, '.gitignore'), '*\n');
   const daemons = new Daemons(dir, spark.env);
   const interrupted = () => void stop(dir).finally(() => process.exit(130));
   process.once('SIGINT', interrupted).once('SIGTERM', interrupted);
