@@ -30,6 +30,8 @@ function writeTree(file: string, tree: PackageTree, own: string[], leaveOut?: Re
   const stage = `${file}.stage`;
   tree.complete();
   try {
+    // An app that uses no package but spark-ts has nothing to link.
+    mkdirSync(stage, { recursive: true });
     for (const path of own) link(packageFile(path), join(stage, path));
     for (const [place, folder] of tree.folders) {
       for (const name of readdirSync(folder).filter((entry) => !LEFT_OUT.has(entry))) {

@@ -114,6 +114,13 @@ export function appTests(current: () => Cluster): void {
     );
   }
 
+  it.runIf(FULL)('runs an app that has no packages on YARN in cluster mode', async () => {
+    const { flags, env } = await onYarn('4.3.0', 'cluster');
+    const code = "if (sc.range(0, 10, 1, 2).sum() !== 45) throw new Error('wrong'); sc.stop();";
+    const { status, stderr } = await submitCode(code, flags, env).outcome;
+    expect(status, stderr).toBe(0);
+  });
+
   it.runIf(FULL)('tells why a driver in the cluster failed', async () => {
     const { flags, env } = await onYarn('4.3.0', 'cluster');
     const once = confFlags({ 'spark.yarn.maxAppAttempts': '1', 'spark.default.parallelism': '2' });
