@@ -32,6 +32,9 @@ export type {
   StatusTracker,
 } from './api/status-tracker';
 export type { Rec, RecordIterator } from './task/record-iterator';
+// A generic function's result can have these types, so its declaration must be able to name them.
+export type { CsvRow } from './api/file-sources';
+export type { Growing, Widened } from './api/inference';
 export type { DatabaseOptions } from './api/database-source';
 export type {
   CsvFileOptions,

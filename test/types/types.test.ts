@@ -26,3 +26,13 @@ test('the declarations compile without skipLibCheck', () => {
   expect(declarations.length).toBeGreaterThan(1);
   expect(declarations.flatMap((file) => typeErrors(program, file))).toEqual([]);
 });
+
+test("a library's declarations need only what spark-ts exports", () => {
+  const library = join(projectRoot, 'test/types/cases/library.ts');
+  const emitting = userProgram([library], { noEmit: false, declaration: true });
+  let text = '';
+  const keep = (_path, written) => (text = written);
+  const { diagnostics } = emitting.emit(emitting.getSourceFile(library), keep, undefined, true);
+  expect(diagnostics).toEqual([]);
+  expect(new Set(text.match(/import\(".*?"\)/g))).toEqual(new Set(['import("spark-ts")']));
+});
