@@ -101,7 +101,9 @@ async function showDocumentation(host: Host, name: string): Promise<void> {
   let found = await ask(bare);
   // `:doc reduceByKey` needs no RDD at hand.
   const method = /^(?:RDD\.)?(\w+)$/.exec(bare)?.[1];
-  if (method) found ??= (await ask(`(null! as RDD<any>).${method}`)) ?? (await ask(`sc.${method}`));
+  if (method) {
+    found ??= (await ask(`<T,>(rdd: RDD<T>) => rdd.${method}`)) ?? (await ask(`sc.${method}`));
+  }
   if (!found) throw usage(`Nothing is known of ${name}. Try :doc sc.textFile or :doc map.`);
   display.print(documentationText(host, found));
 }

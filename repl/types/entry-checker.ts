@@ -1,6 +1,7 @@
 import ts from 'typescript';
 import type { Entry, Problem } from '../entry/entry';
 import { declaredNames } from './declared-names';
+import { documentationAt } from './documentation';
 import { EntryModule, withoutAliases, type Definition } from './entry-module';
 import type { Project } from './project';
 import type { Analysis, Documentation, TypeLocations, TypeService } from './protocol';
@@ -106,21 +107,7 @@ export class EntryChecker implements TypeService {
   }
 
   document(expression: string): Documentation | undefined {
-    const end = this.openAtEnd(expression);
-    const { service, entryPath } = this.project;
-    const info = service.getQuickInfoAtPosition(entryPath, end - 1);
-    const signature = ts.displayPartsToString(info?.displayParts);
-    if (!info || signature === 'any') return undefined;
-    return {
-      signature: withoutAliases(signature)
-        .replace(/^\((alias|method|property)\) /, '')
-        .replace(/\n(import|export) .*$/, ''),
-      text: ts.displayPartsToString(info.documentation),
-      tags: (info.tags ?? []).map(({ name, text }) => ({
-        name,
-        text: ts.displayPartsToString(text),
-      })),
-    };
+    return documentationAt(this.project, this.openAtEnd(expression) - 1);
   }
 
   locate(locations: TypeLocations): void {

@@ -67,6 +67,10 @@ test(':help and :doc explain, and a bad command says what is wrong', async () =>
     expect(out.join('\n')).toContain(`  :${name} `);
   }
   expect(out.join('\n')).toMatch(/reduceByKey[^]*Example:[^]*SparkContext\.textFile[^]*Example:/);
+  expect(out.filter((line) => line.startsWith('RDD<T>.reduceByKey'))).toEqual([
+    'RDD<T>.reduceByKey<K, V>(this: RDD<readonly [K, V]>, f: Merge<V>, parts?: Parts): RDD<[K, V]>',
+    expect.stringContaining('V extends [unknown]'),
+  ]);
   expect(err.split('\n')).toEqual([
     'Nothing is known of nothing. Try :doc sc.textFile or :doc map.',
     'There is no command :nope. :help lists them.',
