@@ -135,6 +135,11 @@ describe('pipe', () => {
     expect(one.pipe('echo $HOME;  *').collect()).toEqual(['$HOME; *']);
   });
 
+  it('passes a variable that is named like a field of a closure', () => {
+    const piped = sc.range(0, 1, 1, 1).pipe(sh('echo $codeKey'), { codeKey: 'plain' });
+    expect(piped.collect()).toEqual(['plain']);
+  });
+
   it('does not stall on a command that writes before it reads', () => {
     expect(sc.range(0, 200_000, 1, 1).pipe(sh('seq 200000; cat')).count()).toBe(400_000);
   });
