@@ -12,16 +12,31 @@ import { readJson } from './json/read-json';
 import { readObjects } from './object/read-objects';
 import { readParquet } from './parquet/read-parquet';
 import { readBinaryRecords, readWholeBinary, readWholeText } from './read-whole';
+import type { Scan, ScannedBatch } from './scan/scan';
 import { readSequence } from './sequence/read-sequence';
 import type { FileSource, FileSplit, RowSource, Source, Split } from './source';
 import { readLines } from './text/read-lines';
 import { smallTextLines } from './text/small-text';
 
-/** The records of one partition. */
-export function readSplit(source: Source, split: Split, io: IoContext): BatchReader {
+type Rows = Batch | ScannedBatch;
+
+/** The records of one partition. Only a reader that is given a `scan` may leave them unbuilt. */
+export function readSplit(source: Source, split: Split, io: IoContext): BatchReader;
+export function readSplit(
+  source: Source,
+  split: Split,
+  io: IoContext,
+  scan?: Scan,
+): BatchReader<Rows>;
+export function readSplit(
+  source: Source,
+  split: Split,
+  io: IoContext,
+  scan?: Scan,
+): BatchReader<Rows> {
   const lines = source.format === 'text' && smallTextLines(split.ranges[0], source, io);
   if (lines) return { next: () => (lines.length > 0 ? lines.splice(0, BATCH_RECORDS) : undefined) };
-  const batches = bounded(readFiles(source, split, io));
+  const batches = bounded(readFiles(source, split, io, scan));
   io.onClose(() => batches.return(undefined));
   let failure: { error: unknown } | undefined;
   return {
@@ -38,7 +53,7 @@ export function readSplit(source: Source, split: Split, io: IoContext): BatchRea
   };
 }
 
-function* bounded(batches: Iterable<Batch>): Generator<Batch, undefined> {
+function* bounded(batches: Iterable<Rows>): Generator<Rows, undefined> {
   for (const batch of batches) {
     if (Array.isArray(batch) && batch.length > BATCH_RECORDS) {
       for (let i = 0; i < batch.length; i += BATCH_RECORDS) yield batch.slice(i, i + BATCH_RECORDS);
@@ -46,14 +61,19 @@ function* bounded(batches: Iterable<Batch>): Generator<Batch, undefined> {
   }
 }
 
-function* readFiles(source: FileSource, split: FileSplit, io: IoContext): Generator<Batch> {
+function* readFiles(
+  source: FileSource,
+  split: FileSplit,
+  io: IoContext,
+  scan?: Scan,
+): Generator<Rows> {
   for (const range of split.ranges) {
     const name = shown(range.url);
     io.reading(name);
     let file: OpenFile | undefined;
     try {
       file = new OpenFile(range, io);
-      yield* readListed(source, split, file);
+      yield* readListed(source, split, file, scan);
     } catch (error) {
       // A checkpoint is the only copy of its data, so it is never skipped.
       skipOrThrow(error, name, split.classes === undefined, io);
@@ -64,16 +84,21 @@ function* readFiles(source: FileSource, split: FileSplit, io: IoContext): Genera
 }
 
 /** Reads the file that was listed, or says that it is no longer there. */
-function* readListed(source: FileSource, split: FileSplit, file: OpenFile): Generator<Batch> {
+function* readListed(
+  source: FileSource,
+  split: FileSplit,
+  file: OpenFile,
+  scan?: Scan,
+): Generator<Rows> {
   const { size: listed, streamed } = file.range;
   file.resize(file.check());
   if (file.size > listed && !streamed) file.resize(endOfListedRecords(file, listed, source));
-  const read = (asked: FileSource) => readFile(asked, split, file);
+  const read = (asked: FileSource) => readFile(asked, split, file) as Iterable<Batch>;
   try {
     const { folderValues } = split;
     yield* folderValues
       ? withFolderColumns(source as RowSource, folderValues, file.name, read)
-      : read(source);
+      : readFile(source, split, file, scan);
   } catch (error) {
     // What seems to be damage may be the bytes of another file.
     file.check();
@@ -82,10 +107,15 @@ function* readListed(source: FileSource, split: FileSplit, file: OpenFile): Gene
   file.check();
 }
 
-function readFile(source: FileSource, split: FileSplit, file: OpenFile): Iterable<Batch> {
+function readFile(
+  source: FileSource,
+  split: FileSplit,
+  file: OpenFile,
+  scan?: Scan,
+): Iterable<Rows> {
   switch (source.format) {
     case 'text':
-      return readLines(file, source);
+      return readLines(file, source, scan);
     case 'wholeText':
       return [[readWholeText(file, source.encoding)]];
     case 'binaryFiles':

@@ -16,8 +16,8 @@ export type Batch = unknown[] | PairBatch;
 export const BATCH_RECORDS = 1024;
 
 /** A blocking stream of batches; `undefined` is its end. */
-export interface BatchReader {
-  next(): Batch | undefined;
+export interface BatchReader<B = Batch> {
+  next(): B | undefined;
 }
 
 export function recordsOf(batch: Batch): unknown[] {

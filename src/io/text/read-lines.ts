@@ -1,4 +1,5 @@
 import type { OpenFile } from '../fs/open-file';
+import type { Scan, ScannedBatch } from '../scan/scan';
 import type { SourceOf } from '../source';
 import { lineRange } from './boundaries';
 import { TextFile } from './text-file';
@@ -7,12 +8,34 @@ import { TextReader, type RecordSyntax } from './text-reader';
 const CR = 13;
 const LF = 10;
 
-export function* readLines(file: OpenFile, source: SourceOf<'text'>): Generator<string[]> {
+export function* readLines(
+  file: OpenFile,
+  source: SourceOf<'text'>,
+  scan?: Scan,
+): Generator<string[] | ScannedBatch> {
   const text = new TextFile(file, source.encoding, false);
   const range = lineRange(text, source.delimiter);
   if (!range) return;
   const reader = new TextReader(text, range);
-  yield* source.delimiter ? delimitedBatches(reader, source.delimiter) : lineBatches(reader);
+  if (source.delimiter) return yield* delimitedBatches(reader, source.delimiter);
+  if (scan) yield* scannedLines(reader, scan);
+  yield* lineBatches(reader);
+}
+
+/** Goes on for as long as the loop wants them. */
+function* scannedLines(reader: TextReader, scan: Scan): Generator<ScannedBatch> {
+  const { ChunkLines, LINES_SHAPE } =
+    require('../scan/scan-lines') as typeof import('../scan/scan-lines');
+  const region = scan.wants(LINES_SHAPE) && scan.region();
+  for (let chunk; region && scan.wants(LINES_SHAPE) && (chunk = reader.next()) !== undefined;) {
+    const lines = new ChunkLines(chunk, region);
+    let last: string | undefined;
+    try {
+      last = completed(lines.rest, reader, LINES);
+    } finally {
+      yield* lines.batches(last);
+    }
+  }
 }
 
 /** Only LF, CRLF and CR end a line: U+2028 and its like are text. */
@@ -61,13 +84,21 @@ function* delimitedBatches(reader: TextReader, delimiter: string): Generator<str
   }
 }
 
+/** The record that starts with the `rest` of a chunk, if there is one, without its terminator. */
+export function completed(
+  rest: string,
+  reader: TextReader,
+  syntax: RecordSyntax,
+): string | undefined {
+  if (!rest) return undefined;
+  const record = reader.completeRecord(rest, syntax);
+  return record.slice(0, record.length - syntax.terminatorLength(record));
+}
+
 /** A chunk's records, and the one that starts with its `rest`. */
 function* withLast(records: string[], rest: string, reader: TextReader, syntax: RecordSyntax) {
   try {
-    if (rest) {
-      const record = reader.completeRecord(rest, syntax);
-      records.push(record.slice(0, record.length - syntax.terminatorLength(record)));
-    }
+    if (rest) records.push(completed(rest, reader, syntax)!);
   } finally {
     // What came before any damage is kept, if damage is being ignored.
     yield records;
