@@ -26,7 +26,7 @@ export type Shape = (
     /** A column for each field. A row is an object of them, or an array if they are not `named`. */
   | { readonly kind: 'table'; readonly fields: readonly Field[]; readonly named: boolean }
 ) & {
-  /** What partition folders add to each row that is not odd. None is among its own fields. */
+  /** What partition folders add to each row that is not odd. A table has none as its own field. */
   readonly folderValues?: FolderValues;
 };
 
@@ -52,8 +52,8 @@ export type Column =
   | { readonly type: 'coded'; readonly codes: Int32Array; readonly dictionary: Dictionary }
   /** Any plain value, made for this row alone. */
   | { readonly type: 'value'; readonly values: readonly unknown[] }
-  /** The address of the first row's cells. Each row has one for the record, and one for each path. */
-  | { readonly type: 'json'; readonly cells: number };
+  /** Each row has a cell for the record and one for each path, `stride` bytes after the last row's. */
+  | { readonly type: 'json'; readonly cells: number; readonly stride: number };
 
 /** What is worked out for an entry is kept for as long as batches have the same object. */
 export interface Dictionary {
