@@ -7,10 +7,11 @@ import noImportCircles from './scripts/lint/no-import-circles.mjs';
 const belowPlan = ['connectors', 'io', 'closure', 'records', 'config'];
 const layers = {
   submit: ['engine', 'closure', 'config'],
-  api: ['ui', 'engine', 'task', 'plan', ...belowPlan],
+  api: ['ui', 'engine', 'task', 'optimizer', 'plan', ...belowPlan],
   ui: ['engine', 'config'],
   engine: ['task', 'plan', ...belowPlan],
-  task: ['plan', ...belowPlan],
+  task: ['optimizer', 'plan', ...belowPlan],
+  optimizer: ['io', 'closure', 'records'],
   plan: belowPlan,
   connectors: ['io', 'closure', 'records', 'config'],
   io: ['records', 'config'],

@@ -14,7 +14,15 @@ export interface Bindable {
 type Factory = (this: unknown, harness: Harness) => [Bindable['bind'], AnyFunction];
 
 // Every revival runs the same compiled factory, so V8 keeps what it has learnt about the function.
-const factories = new BoundedMap<string, Factory>(5000);
+const factories = new BoundedMap<string, { code: string; factory: Factory }>(5000);
+
+const harnesses = new WeakMap<object, Harness>();
+
+/** The harness of a function or a class that was revived here. */
+export const harnessOf = (fn: object): Harness | undefined => harnesses.get(fn);
+
+/** The code of everything that has been revived here. */
+export const revivedCode = (): string[] => Array.from(factories.values(), ({ code }) => code);
 
 /** What a template's code knows as `$spark`. */
 export class Harness implements Bindable {
@@ -22,6 +30,8 @@ export class Harness implements Bindable {
   readonly values: unknown[] = [];
   peers?: [Bindable, number][][];
   import?: unknown;
+  template!: Pick<Template, 'key' | 'code'>;
+  receiver: unknown;
   private setVariable!: Bindable['bind'];
 
   constructor(
@@ -30,13 +40,17 @@ export class Harness implements Bindable {
     readonly privates: readonly symbol[],
   ) {}
 
-  instantiate({ key, code }: Pick<Template, 'key' | 'code'>, receiver?: unknown): AnyFunction {
-    const factory = factories.obtain(key, () => {
+  instantiate(template: Harness['template'], receiver?: unknown): AnyFunction {
+    const { key, code } = template;
+    const { factory } = factories.obtain(key, () => {
       installHooks();
-      return runInRealm(code, TEMPLATE_URL + key);
+      return { code, factory: runInRealm(code, TEMPLATE_URL + key) };
     });
     const [bind, fn] = factory.call(receiver, this);
     this.setVariable = bind;
+    this.template = template;
+    this.receiver = receiver;
+    harnesses.set(fn, this);
     return fn;
   }
 

@@ -1,0 +1,117 @@
+// What the compiler knows of a value while it follows a function through one record.
+import type { Bounds, Demand } from '../../io/scan/scan';
+
+// A type is a set of these.
+export const NUMBER = 1;
+export const STRING = 2;
+export const BOOLEAN = 4;
+export const NULL = 8;
+export const UNDEFINED = 16;
+export const BIGINT = 32;
+/** An object of plain data throughout, so that reading it runs nobody's code. */
+export const DATA = 64;
+/** Any other object, a function or a symbol. */
+export const FOREIGN = 128;
+
+export const NULLISH = NULL | UNDEFINED;
+export const PRIMITIVE = NUMBER | STRING | BOOLEAN | NULLISH | BIGINT;
+export const PLAIN = PRIMITIVE | DATA;
+export const OBJECT = DATA | FOREIGN;
+export const ANY = PLAIN | FOREIGN;
+
+const TYPES: Record<string, number | undefined> = {
+  number: NUMBER,
+  string: STRING,
+  boolean: BOOLEAN,
+  undefined: UNDEFINED,
+  bigint: BIGINT,
+};
+
+export const typeOfConstant = (value: unknown): number =>
+  value === null ? NULL : (TYPES[typeof value] ?? FOREIGN);
+
+export abstract class Value {
+  abstract readonly type: number;
+
+  /** Whether it is certainly of one of these types. */
+  is(types: number): boolean {
+    return (this.type & ~types) === 0;
+  }
+}
+
+/** The same for every record. The loop gets it as data. */
+export class Known<T = unknown> extends Value {
+  readonly type: number;
+
+  constructor(readonly value: T) {
+    super();
+    this.type = typeOfConstant(value);
+  }
+}
+
+export const NOTHING = new Known(undefined);
+export const TRUE = new Known(true);
+export const FALSE = new Known(false);
+
+export interface Traits {
+  /** The coded columns of which it is a pure function, if it depends on nothing else. */
+  readonly coded?: readonly number[];
+  readonly bounds?: Bounds;
+  /** The flag of which this is the opposite. */
+  readonly negates?: Real;
+  /** It was built with only these parts. */
+  readonly holds?: Demand;
+}
+
+/** Held in a variable of the loop. */
+export class Real extends Value {
+  constructor(
+    readonly code: string,
+    readonly type: number,
+    readonly traits: Traits = {},
+  ) {
+    super();
+  }
+
+  narrowed(types: number): Real {
+    return new Real(this.code, this.type & types, this.traits);
+  }
+}
+
+/** What can stand in the loop's text. */
+export type Built = Known | Real;
+
+/** One of two values. Each may use the variables that were set in its own branch. */
+export class Choice extends Value {
+  readonly type: number;
+
+  constructor(
+    readonly flag: Real,
+    readonly yes: Value,
+    readonly no: Value,
+  ) {
+    super();
+    this.type = yes.type | no.type;
+  }
+}
+
+let cells = 0;
+
+/** A variable of the user's, or the contents of an object. A branch has its own view of each. */
+export class Cell {
+  /** Tells which of two is older. */
+  readonly born = cells++;
+
+  constructor(readonly initial?: Value) {}
+}
+
+/** The columns that all these depend on, if they depend on nothing else. */
+export function codedOf(values: readonly Value[]): number[] | undefined {
+  const columns = new Set<number>();
+  for (const value of values) {
+    if (value instanceof Known && value.is(PRIMITIVE)) continue;
+    if (!(value instanceof Real) || !value.traits.coded) return undefined;
+    for (const column of value.traits.coded) columns.add(column);
+  }
+  return columns.size > 0 ? [...columns].sort((a, b) => a - b) : undefined;
+}

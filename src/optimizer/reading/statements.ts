@@ -1,0 +1,132 @@
+import type { Node, NodeOf } from '../../closure/source/syntax';
+import { throws, Unsupported } from '../code/unsupported';
+import { type Built, Known, NOTHING, TRUE, type Value } from '../code/value';
+import { expectFixedItems, MAX_TURNS } from '../values/arrays';
+import { compare } from '../values/comparisons';
+import { collapse, identityOf, opened, truthOf } from '../values/unbuilt';
+import { binderOf, evaluate } from './expressions';
+import type { Exit, Frame } from './frame';
+import { destructure } from './patterns';
+
+const done = (work: () => void) => (): Value => (work(), NOTHING);
+
+function isRunning({ c, call }: Frame): Built {
+  return collapse(c, c.each(c.read(call.exit), (exit) => new Known((exit as Known).value === '')));
+}
+
+/** Runs `work` for the records that have not left the statements around it. */
+function ifRunning(frame: Frame, work: () => void): void {
+  const { c, call } = frame;
+  const resume = (): void => {
+    c.write(call.exit, new Known(''));
+    work();
+  };
+  c.branch(isRunning(frame), done(resume), () => NOTHING);
+}
+
+/** Those that left by `exit` go on from here. */
+function land({ c, call }: Frame, exit: Exit): void {
+  c.write(call.exit, c.each(c.read(call.exit), (each) => ((each as Known).value === exit ? new Known('') : each)));
+}
+
+export function executeAll(frame: Frame, statements: readonly Node[]): void {
+  for (const [at, statement] of statements.entries()) {
+    execute(frame, statement);
+    if ((frame.c.read(frame.call.exit) as Known).value === '') continue;
+    if (at + 1 < statements.length) ifRunning(frame, () => executeAll(frame, statements.slice(at + 1)));
+    return;
+  }
+}
+
+function execute(frame: Frame, node: Node): void {
+  const { c, call } = frame;
+  const leave = (exit: Exit): void => c.write(call.exit, new Known(exit));
+  frame.at(node, () => {
+    c.spend();
+    switch (node.type) {
+      case 'EmptyStatement':
+      case 'FunctionDeclaration':
+        return;
+      case 'ExpressionStatement':
+        return void evaluate(frame, node.expression);
+      case 'VariableDeclaration':
+        if (node.kind.endsWith('using')) throw new Unsupported('has a using declaration');
+        for (const { id, init } of node.declarations) {
+          if (init || node.kind !== 'var') destructure(frame, id, init ? evaluate(frame, init) : NOTHING, binderOf(frame, true));
+        }
+        return;
+      case 'BlockStatement':
+        return executeAll(frame.inner(node), node.body);
+      case 'ReturnStatement':
+        c.write(call.result, node.argument ? evaluate(frame, node.argument) : NOTHING);
+        return leave('return');
+      case 'BreakStatement':
+      case 'ContinueStatement':
+        return leave(node.type === 'BreakStatement' ? 'break' : 'continue');
+      case 'IfStatement': {
+        const arm = (statement?: Node | null) => done(() => statement && execute(frame, statement));
+        return void c.branch(truthOf(c, evaluate(frame, node.test)), arm(node.consequent), arm(node.alternate));
+      }
+      case 'ThrowStatement':
+        throw throws();
+      case 'TryStatement':
+        if (node.finalizer) throw new Unsupported('has a finally block');
+        // A record that throws goes the slow way, where the catch block is.
+        return execute(frame, node.block);
+      case 'SwitchStatement':
+        chooseCase(frame.inner(node), node, evaluate(frame, node.discriminant), 0);
+        return land(frame, 'break');
+      case 'ForStatement':
+      case 'WhileStatement': {
+        const first = frame.inner(node);
+        const { init } = node as NodeOf<'ForStatement'>;
+        if (init) (init.type === 'VariableDeclaration' ? execute : evaluate)(first, init);
+        turn(first, node, 0);
+        return land(frame, 'break');
+      }
+      case 'ForOfStatement':
+        opened(c, evaluate(frame, node.right), (array) => done(() => turnOver(frame, node, array, 0))());
+        return land(frame, 'break');
+      default:
+        throw new Unsupported('has a kind of statement that the optimizer does not know');
+    }
+  });
+}
+
+function chooseCase(frame: Frame, node: NodeOf<'SwitchStatement'>, subject: Value, at: number): void {
+  const { cases } = node;
+  const runFrom = (first: number): void => executeAll(frame, first < 0 ? [] : cases.slice(first).flatMap(({ consequent }) => consequent));
+  if (at === cases.length) return runFrom(cases.findIndex(({ test }) => !test));
+  const { test } = cases[at];
+  const matches = test ? compare(frame.c, '===', subject, evaluate(frame, test)) : new Known(false);
+  frame.c.branch(matches, done(() => runFrom(at)), done(() => chooseCase(frame, node, subject, at + 1)));
+}
+
+/** Loops are written out turn by turn. */
+function turn(frame: Frame, node: NodeOf<'ForStatement' | 'WhileStatement'>, count: number): void {
+  const goesOn = node.test ? truthOf(frame.c, evaluate(frame, node.test)) : TRUE;
+  if (!(goesOn instanceof Known) || count > MAX_TURNS) throw new Unsupported('has a loop whose length is not short and fixed');
+  if (!goesOn.value) return;
+  execute(frame, node.body);
+  land(frame, 'continue');
+  ifRunning(frame, () => {
+    const next = frame.renewed(node);
+    if (node.type === 'ForStatement' && node.update) evaluate(next, node.update);
+    turn(next, node, count + 1);
+  });
+}
+
+function turnOver(frame: Frame, node: NodeOf<'ForOfStatement'>, array: Value, index: number): void {
+  const { c } = frame;
+  const items = expectFixedItems(c, array);
+  if (index >= items.length) return;
+  if (index > MAX_TURNS) throw new Unsupported('has a loop whose length is not short and fixed');
+  const inner = frame.inner(node);
+  const { left } = node;
+  const declares = left.type === 'VariableDeclaration';
+  destructure(inner, declares ? left.declarations[0].id : left, items[index], binderOf(inner, declares));
+  execute(inner, node.body);
+  land(frame, 'continue');
+  // The body may have changed the array.
+  ifRunning(frame, () => opened(c, identityOf(array), (now) => done(() => turnOver(frame, node, now, index + 1))()));
+}

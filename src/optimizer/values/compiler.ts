@@ -1,0 +1,64 @@
+import { isNativeSource, nameOf, ownValue, sourceOf } from '../../closure/common/reflection';
+import type { Region } from '../../io/scan/text-memory';
+import { Builder } from '../code/builder';
+import { Unsupported } from '../code/unsupported';
+import type { Value } from '../code/value';
+
+/** What a compiled loop needs of the task that it runs in. */
+export interface Surroundings {
+  /** Room for the loop's own texts and cells. */
+  scratch(): Region | undefined;
+  isBroadcast(value: object): boolean;
+}
+
+/** A builder that can follow calls. */
+export abstract class Compiler extends Builder {
+  /** The properties of built-in types and of classes that the loop takes for granted. */
+  readonly assumptions: (readonly [holder: object, key: PropertyKey, value: unknown])[] = [];
+  /** How often it has spared a record work that is worth a guard. */
+  gains = 0;
+  usesScratch = false;
+  /** Run once the whole loop is known. */
+  readonly finishers: (() => void)[] = [];
+
+  constructor(
+    readonly surroundings: Surroundings,
+    mayAbandon: boolean,
+  ) {
+    super(mayAbandon);
+  }
+
+  abstract call(fn: Value, self: Value, args: readonly Value[]): Value;
+  abstract callMethod(self: Value, key: Value, args: readonly Value[]): Value;
+  abstract member(target: Value, key: Value): Value;
+  abstract construct(type: Value, args: readonly Value[]): Value;
+
+  assume(holder: object, key: PropertyKey): unknown {
+    const value = heldAt(holder, key);
+    if (!this.assumptions.some(([other, its]) => other === holder && its === key))
+      this.assumptions.push([holder, key, value]);
+    return value;
+  }
+
+  /** For a built-in that the language calls by itself, or that the loop calls by name. */
+  assumeNative(holder: object, key: PropertyKey, name = key): void {
+    if (!isNative(this.assume(holder, key), name as string))
+      throw new Unsupported(`relies on ${String(key)}, which has been replaced`);
+  }
+
+  scratch(): Region {
+    const region = this.surroundings.scratch();
+    if (!region) throw new Unsupported('shares its task with too many other loops', 'whole');
+    this.usesScratch = true;
+    return region;
+  }
+}
+
+/** An own property's value, or its getter. */
+export function heldAt(holder: object, key: PropertyKey): unknown {
+  return ownValue(holder, key) ?? Object.getOwnPropertyDescriptor(holder, key)?.get;
+}
+
+export function isNative(fn: unknown, name: string): boolean {
+  return typeof fn === 'function' && isNativeSource(sourceOf(fn)) && nameOf(fn) === name;
+}

@@ -1,0 +1,115 @@
+// Values that exist only as their parts, and how one becomes real when something needs it.
+import type { Demand } from '../../io/scan/scan';
+import { Unsupported } from '../code/unsupported';
+import { BOOLEAN, type Built, Cell, Choice, codedOf, DATA, Known, Real, Value } from '../code/value';
+import { covers } from '../demand/demand';
+import type { Compiler } from './compiler';
+
+export abstract class Unbuilt extends Value {
+  /** Unknown for JSON, which may be an array or not. */
+  abstract readonly prototype: object | undefined;
+
+  abstract build(c: Compiler, demand: Demand): Built;
+
+  truth(_c: Compiler): Built {
+    return new Known(true);
+  }
+
+  /** Its member, if that is neither inherited nor unknown. */
+  member(_c: Compiler, _key: Value): Value | undefined {
+    return undefined;
+  }
+}
+
+/** An object's identity. Its cell holds its contents, or the real object once that has been made. */
+export class Ref extends Value {
+  readonly cell: Cell;
+
+  constructor(
+    contents: (ref: Ref) => Contents,
+    readonly type = DATA,
+  ) {
+    super();
+    this.cell = new Cell(contents(this));
+  }
+}
+
+/** What an object holds at some point. To change it, other contents take its place. */
+export abstract class Contents extends Unbuilt {
+  constructor(readonly ref: Ref) {
+    super();
+  }
+
+  get type(): number {
+    return this.ref.type;
+  }
+
+  /** The values that it holds. */
+  parts(): readonly Value[] {
+    return [];
+  }
+}
+
+/** A value whose kind is known only when the loop runs. It takes branches to tell, if asked. */
+export abstract class Undecided extends Value {
+  abstract decide(c: Compiler): Value;
+  /** A member that only one of its kinds can have. */
+  abstract member(c: Compiler, key: Value): Value | undefined;
+  abstract isNullish(c: Compiler): Built;
+}
+
+/** Runs `use` on each thing that a value may be. An object stays its identity. */
+export function cases(c: Compiler, value: Value, use: (value: Value) => Value): Value {
+  return c.each(value, (each) => (each instanceof Undecided ? cases(c, each.decide(c), use) : use(each)));
+}
+
+/** Like `cases`, but an object is given as its contents, or as the real object. */
+export function opened(c: Compiler, value: Value, use: (value: Value) => Value): Value {
+  return cases(c, value, (each) => (each instanceof Ref ? c.each(c.read(each.cell), use) : use(each)));
+}
+
+export const identityOf = (value: Value): Value => (value instanceof Contents ? value.ref : value);
+
+/** Makes a value real, with at least the parts that are demanded. It writes no guard. */
+export function build(c: Compiler, value: Value, demand: Demand = true): Built {
+  const built = opened(c, value, (each) => {
+    if (each instanceof Real && each.traits.holds && !covers(each.traits.holds, demand))
+      throw new Unsupported('puts one object in two places', 'whole');
+    if (each instanceof Known && fresh.has(each))
+      throw new Unsupported('hands on a regular expression');
+    if (!(each instanceof Unbuilt)) return each;
+    const real = each.build(c, demand);
+    if (each instanceof Contents) c.write(each.ref.cell, real);
+    return real;
+  });
+  return collapse(c, built);
+}
+
+/** Constants that stand for an object which the function as written makes anew for each record. */
+export const fresh = new WeakSet<Known>();
+
+/** One variable for a choice among built values. */
+export function collapse(c: Compiler, value: Value): Built {
+  const leaves: Built[] = [];
+  const text = (part: Value): string => {
+    c.spend();
+    part = c.settle(part);
+    if (!(part instanceof Choice)) return c.code(leaves[leaves.push(part as Built) - 1]);
+    leaves.push(part.flag);
+    return `(${part.flag.code} ? ${text(part.yes)} : ${text(part.no)})`;
+  };
+  const settled = c.settle(value);
+  if (!(settled instanceof Choice)) return settled as Built;
+  const expression = text(settled);
+  return c.pure(expression, settled.type, { coded: codedOf(leaves) });
+}
+
+export function truthOf(c: Compiler, value: Value): Built {
+  const truth = cases(c, value, (each) => {
+    if (each instanceof Known) return new Known(Boolean(each.value));
+    if (each instanceof Unbuilt) return each.truth(c);
+    if (!(each instanceof Real) || each.is(DATA)) return new Known(true);
+    return each.is(BOOLEAN) ? each : c.pure(`!!${each.code}`, BOOLEAN, { coded: codedOf([each]) });
+  });
+  return collapse(c, truth);
+}
