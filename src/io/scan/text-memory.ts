@@ -5,7 +5,14 @@ import { TEXT_KERNELS } from './kernels/built/text';
 /** See kernels/text.ts. */
 export type TextKernels = { readonly memory: Memory } & Readonly<
   Record<
-    'narrow' | 'find' | 'skipFields' | 'countFields' | 'splitLines' | 'decimal',
+    | 'narrow'
+    | 'find'
+    | 'skipFields'
+    | 'countFields'
+    | 'splitLines'
+    | 'decimal'
+    | 'scanJson'
+    | 'scanJsonLines',
     NativeFunction
   >
 >;

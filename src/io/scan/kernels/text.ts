@@ -1,5 +1,6 @@
 // AssemblyScript: `npm run kernels` compiles it. Text is a shadow, between two addresses.
 export { decimal } from './decimal';
+export { scanJson, scanJsonLines } from './json';
 
 /** Turns UTF-16 units into their shadow, in place. */
 export function narrow(address: usize, units: usize): void {
