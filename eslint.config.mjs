@@ -56,7 +56,7 @@ function groupRules([folder, names]) {
 const up = '(\\.\\.\\u002F)+';
 
 export default tseslint.config(
-  { ignores: ['dist/', 'test/fixtures/'] },
+  { ignores: ['dist/', 'test/fixtures/', 'src/io/scan/kernels/*.ts'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   {
