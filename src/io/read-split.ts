@@ -127,9 +127,9 @@ function readFile(
         ? readObjects(file, split.classes, Infinity)
         : readObjects(file, source.classes, file.maxRecordSize);
     case 'csv':
-      return readCsv(file, source);
+      return readCsv(file, source, scan);
     case 'json':
-      return readJson(file, source);
+      return readJson(file, source, scan);
     case 'avro':
       return readAvro(file, source.logicalTypes);
     case 'sequence':

@@ -40,7 +40,7 @@ export function compareHeaders(file: OpenFile, names: string[], source: SourceOf
 export class QuotingDoubts {
   private swallowed: string | undefined;
   /** The user has said so, or the file has shown it. */
-  private fieldsSpanLines: boolean;
+  fieldsSpanLines: boolean;
   private searchLeft: number;
   /** A quoted field as Spark writes one. */
   private readonly escapedField: RegExp;

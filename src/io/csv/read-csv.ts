@@ -1,20 +1,22 @@
-import { SparkError } from '../../base/errors';
-import { columnNotFound, excerpt } from '../errors';
 import type { OpenFile } from '../fs/open-file';
-import { rowBuilder, type RowBuilder } from '../rows';
+import { batchesOf } from '../scan/batches-of';
+import type { Scan, ScannedBatch } from '../scan/scan';
+import type { CsvRows } from '../scan/scan-csv';
+import type { Region } from '../scan/text-memory';
 import type { SourceOf } from '../source';
-import { rejecter, type RejectRecord } from '../text/bad-records';
 import { TextFile } from '../text/text-file';
 import { TextReader } from '../text/text-reader';
-import { csvRange, misjudgedSplit } from './boundaries';
-import { QuotingDoubts, quotingAdvice } from './doubts';
-import { EmptyRows } from './empty-rows';
-import { readLayout, type CsvLayout } from './layout';
-import { csvSyntax, tokenize, type Flaw, type RowHandler } from './tokenizer';
-import { converter, type Converter } from './typed-values';
-import { Unreadable } from './unreadable';
+import { csvRange } from './boundaries';
+import { readLayout } from './layout';
+import { RowCollector } from './row-collector';
+import { planScan, type ScanPlan } from './scan-plan';
+import { csvSyntax } from './tokenizer';
 
-export function* readCsv(file: OpenFile, source: SourceOf<'csv'>): Generator<unknown[]> {
+export function* readCsv(
+  file: OpenFile,
+  source: SourceOf<'csv'>,
+  scan?: Scan,
+): Generator<unknown[] | ScannedBatch> {
   const text = new TextFile(file, source.encoding, true);
   const layout = readLayout(text, source);
   const range = layout && csvRange(text, layout);
@@ -22,118 +24,27 @@ export function* readCsv(file: OpenFile, source: SourceOf<'csv'>): Generator<unk
   const reader = new TextReader(text, range);
   if (file.start === 0) reader.skip(layout.preamble.length);
   const rows = new RowCollector(reader, layout, source);
+  const plan = scan && planScan(layout, rows.typed, source, scan.demand);
+  const scanned = plan && scanning(scan, plan, rows);
   const syntax = csvSyntax(layout);
   for (let chunk; (chunk = reader.next()) !== undefined;) {
-    const rest = chunk.slice(rows.parse(chunk, false));
+    const rest = chunk.slice(rows.parseChunk(chunk, scanned?.(chunk)));
     try {
-      if (rest) rows.parse(reader.completeRecord(rest, syntax), true);
+      if (rest) rows.parseLast(reader.completeRecord(rest, syntax));
     } finally {
-      yield rows.take();
+      yield* batchesOf(rows.take());
     }
   }
   rows.dropped.finish();
 }
 
-interface TypedColumn {
-  readonly name: string;
-  readonly index: number;
-  readonly convert: Converter;
-}
-
-/** Turns rows into records, or rejects them. */
-class RowCollector implements RowHandler {
-  readonly dropped: EmptyRows;
-  private readonly doubts: QuotingDoubts;
-  private records: unknown[] = [];
-  private text = '';
-  private readonly build: RowBuilder | undefined;
-  private readonly typed: TypedColumn[];
-  private readonly reject: RejectRecord;
-
-  constructor(
-    private readonly reader: TextReader,
-    private readonly layout: CsvLayout,
-    private readonly source: SourceOf<'csv'>,
-  ) {
-    this.dropped = new EmptyRows(reader, layout, source);
-    this.doubts = new QuotingDoubts(reader, layout, source);
-    this.build = layout.columns && rowBuilder(layout.columns);
-    this.typed = typedColumns(reader.text.file, layout, source);
-    this.reject = rejecter(reader.text.file, source);
-  }
-
-  parse(text: string, whole: boolean): number {
-    this.text = text;
-    const used = tokenize(text, whole, this.layout, this);
-    this.doubts.lookForEscapes(text, used);
-    return used;
-  }
-
-  take(): unknown[] {
-    const { records } = this;
-    this.records = [];
-    return records;
-  }
-
-  emptyRow(fields: string[], count: number, start: number, end: number): void {
-    // Any other is a blank line, or a spreadsheet's padding.
-    if (count !== this.layout.width) return;
-    if (this.source.keepEmptyRows) this.row(fields, count, undefined, start, end);
-    else this.dropped.pending++;
-  }
-
-  spansLines(start: number, end: number): void {
-    this.doubts.lookForSwallowedRows(this.text.slice(start, end), start);
-  }
-
-  row(fields: string[], count: number, flaw: Flaw, start: number, end: number): void {
-    const { build, typed, dropped } = this;
-    if (dropped.pending > 0) dropped.report();
-    if (flaw || (build && count !== this.layout.width)) {
-      return this.rejectAt(start, this.problemOf(count, flaw, start, end));
-    }
-    const values: unknown[] = fields;
-    for (let i = 0; i < typed.length; i++) {
-      const { name, index, convert } = typed[i];
-      if (index >= count) return this.rejectAt(start, `the row has no column ${name}.`);
-      const value = convert(fields[index]);
-      if (value instanceof Unreadable) {
-        const field = `${excerpt(fields[index])} in column ${excerpt(name)}`;
-        return this.rejectAt(start, `${field} ${value.reason}.`);
-      }
-      values[index] = value;
-    }
-    this.records.push(build ? build(values) : values.slice(0, count));
-  }
-
-  private rejectAt(start: number, problem: string): void {
-    this.reject(problem, () => this.reader.where(this.reader.offset + start));
-  }
-
-  private problemOf(count: number, flaw: Flaw, start: number, end: number): string {
-    const { reader, layout } = this;
-    const row = this.text.slice(start, end).trimEnd();
-    const advice = quotingAdvice(row, layout);
-    if (flaw === 'stray') return `text follows a closing quote in ${excerpt(row)}. ${advice}`;
-    if (flaw === undefined) {
-      const quotesMatter = layout.quote && /[\r\n]|\\"/.test(row);
-      const fix = quotesMatter ? advice : 'If the header is wrong, pass delimiter or skipRows.';
-      return `${excerpt(row)} has ${count} field(s), but the header has ${layout.width}. ${fix}`;
-    }
-    if (!reader.endsWithFile) throw misjudgedSplit(reader.text);
-    const problem = `a quote is opened and never closed. ${advice}`;
-    // Dropping it as one record would hide that it has swallowed every row after it.
-    if (!/[\r\n]/.test(row)) return problem;
-    throw new SparkError('BAD_RECORD', `${reader.where(reader.offset + start)}: ${problem}`);
-  }
-}
-
-function typedColumns(file: OpenFile, layout: CsvLayout, source: SourceOf<'csv'>): TypedColumn[] {
-  const { columns, delimiter } = layout;
-  return source.schema.flatMap(([name, type]) => {
-    const index = columns ? columns.indexOf(name) : /^\d+$/.test(name) ? Number(name) : -1;
-    if (index < 0) throw columnNotFound(file.name, name, columns ?? ['0', '1', '…']);
-    if (type === 'string') return [];
-    return { name, index, convert: converter(type, { ...source, delimiter }) };
-  });
+/** Prepares a chunk for the kernel, if the loop wants it and there is room. */
+function scanning(scan: Scan, plan: ScanPlan, rows: RowCollector) {
+  let region: Region | undefined;
+  return (chunk: string): CsvRows | undefined => {
+    if (!scan.wants(plan.shape) || !(region ??= scan.region())) return undefined;
+    // It loads WebAssembly, which works only if there is a region.
+    const { CsvRows } = require('../scan/scan-csv') as typeof import('../scan/scan-csv');
+    return CsvRows.of(chunk, plan, rows, region);
+  };
 }

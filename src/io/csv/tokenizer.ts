@@ -25,6 +25,8 @@ export interface RowHandler {
   emptyRow?(fields: string[], count: number, start: number, end: number): void;
   /** Called first for a row with a line end inside quotes. */
   spansLines?(start: number, end: number): void;
+  /** May take whole rows from `start` on for itself, and gives the start of the next. */
+  takeRows?(start: number): number;
 }
 
 function find(text: string, wanted: string, from: number): number {
@@ -68,7 +70,7 @@ export function tokenize(
   const { length } = text;
   const { delimiter, quote, escape, spaced } = dialect;
   const quoteCode = quote ? quote.charCodeAt(0) : -1;
-  const unescape = unescaper(dialect);
+  let unescape: ((quoted: string) => string) | undefined;
   const fields: string[] = [];
   // The next of each at or after the position, looked up again only once it has been passed.
   let lf = -1;
@@ -76,6 +78,7 @@ export function tokenize(
   let separator = -1;
   let start = 0;
   while (start < length) {
+    if (handler.takeRows && (start = handler.takeRows(start)) === length) break;
     let at = start;
     let count = 0;
     let flaw: Flaw;
@@ -89,7 +92,7 @@ export function tokenize(
         const escapes = escape || (close + 1 < length && text.charCodeAt(close + 1) === quoteCode);
         if (escapes) close = closingQuote(text, at + 1, quote!, escape);
         quoted = text.slice(at + 1, close);
-        if (escapes) quoted = unescape(quoted);
+        if (escapes) quoted = (unescape ??= unescaper(dialect))(quoted);
         if (close === length) flaw = 'open';
         at = close === length ? length : close + 1;
       }

@@ -12,6 +12,13 @@ interface ValueDialect {
 /** Gives a field's value, or an `Unreadable`. */
 export type Converter = (field: string) => unknown;
 
+export interface TypedColumn {
+  readonly name: string;
+  readonly index: number;
+  readonly type: Exclude<CsvType, 'string'>;
+  readonly convert: Converter;
+}
+
 const NUMBER = /^[+-]?(?:(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|Infinity)$|^NaN$/;
 const INTEGER = /^([+-]?\d+)(?:\.0*)?$/;
 /** Where semicolons are the delimiter, 1.234 often means 1234. */

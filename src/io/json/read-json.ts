@@ -1,66 +1,33 @@
-import { SparkError, messageOf } from '../../base/errors';
+import { SparkError } from '../../base/errors';
 import { Damage } from '../errors';
 import type { OpenFile } from '../fs/open-file';
+import { batchesOf } from '../scan/batches-of';
+import type { Scan, ScannedBatch } from '../scan/scan';
 import type { SourceOf } from '../source';
 import { rejecter, type RejectRecord } from '../text/bad-records';
 import { lineRange, unsplitRange } from '../text/boundaries';
-import { lineBatches } from '../text/read-lines';
 import { TextFile } from '../text/text-file';
 import { TextReader, type RecordSyntax } from '../text/text-reader';
+import { readJsonLines } from './json-lines';
 import { layoutOf, settledLayout } from './layout';
+import { notJson } from './not-json';
 import { parseJson } from './parse-json';
+import { JsonScanning } from './scanning';
 import { ShapedParser } from './shapes';
 import { ValueScanner, elementEndFinder } from './value-ends';
+
+type Batches = Generator<unknown[] | ScannedBatch>;
 
 const OPEN_HINT = 'A quote or a bracket may be left open. ';
 const READERS = { lines: readJsonLines, array: readJsonArray, values: readJsonValues };
 
-export function* readJson(file: OpenFile, source: SourceOf<'json'>): Generator<unknown[]> {
+export function* readJson(file: OpenFile, source: SourceOf<'json'>, scan?: Scan): Batches {
   const text = new TextFile(file, source.encoding, true);
   const layout = source.layout ?? layoutOf(text);
   const range = layout === 'lines' ? lineRange(text) : unsplitRange(text);
   if (!range) return;
   const read = READERS[layout === 'unsettled' ? settledLayout(text) : layout];
-  yield* read(new TextReader(text, range), rejecter(file, source));
-}
-
-function* readJsonLines(reader: TextReader, reject: RejectRecord): Generator<unknown[]> {
-  const parser = new ShapedParser();
-  let linesBefore = 0;
-  for (const lines of lineBatches(reader)) {
-    const records: unknown[] = [];
-    for (let i = 0; i < lines.length; i++) {
-      const line = lines[i];
-      if (line === '') continue;
-      try {
-        records.push(parser.parse(line));
-      } catch {
-        for (const piece of joinedObjects(line)) {
-          try {
-            records.push(parseJson(piece));
-          } catch (error) {
-            const spread = /[{[]\s*$/.test(piece);
-            const hint = spread ? " If values span lines, pass { layout: 'values' }." : '';
-            reject(notJson(error) + hint, () => reader.where(0, linesBefore + i));
-          }
-        }
-      }
-    }
-    linesBefore += lines.length;
-    yield records;
-  }
-}
-
-/** Cuts a line where one object follows another, as it does where files were joined. */
-function* joinedObjects(line: string): Generator<string> {
-  const nextObject = /\s*\{/y;
-  let start = 0;
-  for (let end; /^\s*\{/.test(line.slice(start)); start = end) {
-    nextObject.lastIndex = end = new ValueScanner().findEnd(line, start);
-    if (end < 0 || !nextObject.test(line)) break;
-    yield line.slice(start, end);
-  }
-  if (line.trim() !== '') yield line.slice(start);
+  yield* read(new TextReader(text, range), rejecter(file, source), scan && new JsonScanning(scan));
 }
 
 const VALUES: RecordSyntax = {
@@ -73,10 +40,13 @@ const VALUES: RecordSyntax = {
 };
 
 /** Values that follow one another, with any white space or none between them. */
-function* readJsonValues(reader: TextReader, reject: RejectRecord): Generator<unknown[]> {
+function* readJsonValues(
+  reader: TextReader,
+  reject: RejectRecord,
+  scanning?: JsonScanning,
+): Batches {
   const parser = new ShapedParser();
-  let records: unknown[] = [];
-  function take(text: string, offset: number): void {
+  function take(text: string, offset: number, records: { push(record: unknown): void }): void {
     const value = text.trimStart();
     if (value === '') return;
     try {
@@ -91,22 +61,22 @@ function* readJsonValues(reader: TextReader, reject: RejectRecord): Generator<un
       throw new SparkError('BAD_RECORD', `${where()}: ${problem}`);
     }
   }
-  for (let chunk; (chunk = reader.next()) !== undefined; records = []) {
+  for (let chunk; (chunk = reader.next()) !== undefined;) {
+    const rows = scanning?.values(chunk);
+    const records = rows ?? ([] as unknown[]);
     let start = 0;
-    for (let end; (end = new ValueScanner().findEnd(chunk, start)) >= 0; start = end) {
-      take(chunk.slice(start, end), reader.offset + start);
+    for (let end; ; start = end) {
+      if (rows) start = rows.scanValues(start);
+      if ((end = new ValueScanner().findEnd(chunk, start)) < 0) break;
+      take(chunk.slice(start, end), reader.offset + start, records);
     }
     try {
       const rest = chunk.slice(start).trimStart();
-      if (rest) take(reader.completeRecord(rest, VALUES), reader.offset);
+      if (rest) take(reader.completeRecord(rest, VALUES), reader.offset, records);
     } finally {
-      yield records;
+      yield* batchesOf(records);
     }
   }
-}
-
-function notJson(error: unknown): string {
-  return `this is not valid JSON (${messageOf(error).replace(/ \(line \d+ column \d+\)/, '')}).`;
 }
 
 const ELEMENTS: RecordSyntax = {
@@ -115,7 +85,11 @@ const ELEMENTS: RecordSyntax = {
   hint: OPEN_HINT,
 };
 
-function* readJsonArray(reader: TextReader, reject: RejectRecord): Generator<unknown[]> {
+function* readJsonArray(
+  reader: TextReader,
+  reject: RejectRecord,
+  scanning?: JsonScanning,
+): Batches {
   const notOneArray = (): SparkError =>
     new SparkError(
       'BAD_RECORD',
@@ -129,13 +103,13 @@ function* readJsonArray(reader: TextReader, reject: RejectRecord): Generator<unk
   for (let closed = false; !closed;) {
     let chunk = reader.next() ?? '';
     if (elementEndFinder()(chunk) < 0) chunk = reader.completeRecord(chunk, ELEMENTS);
-    const records: unknown[] = [];
+    const rows = scanning?.values(chunk);
+    const records = rows ?? ([] as unknown[]);
     let start = 0;
-    for (
-      let end;
-      !closed && (end = elementEndFinder()(chunk, start)) >= 0;
-      start = end, first = false
-    ) {
+    for (let end; !closed; start = end, first = false) {
+      if (rows) start = rows.scanElements(start);
+      first &&= start === 0;
+      if ((end = elementEndFinder()(chunk, start)) < 0) break;
       const element = chunk.slice(start, end - 1);
       closed = chunk[end - 1] === ']';
       if (first && closed && element.trim() === '') continue;
@@ -149,7 +123,7 @@ function* readJsonArray(reader: TextReader, reject: RejectRecord): Generator<unk
     }
     if (start === 0) throw new Damage('its JSON array is never closed');
     reader.pushBack(chunk.slice(start));
-    yield records;
+    yield* batchesOf(records);
   }
   if (reader.nextVisible() !== undefined) throw notOneArray();
 }

@@ -12,7 +12,10 @@ export type TextKernels = { readonly memory: Memory } & Readonly<
     | 'splitLines'
     | 'decimal'
     | 'scanJson'
-    | 'scanJsonLines',
+    | 'scanJsonLines'
+    | 'scanJsonValues'
+    | 'wasMalformedJson'
+    | 'scanCsv',
     NativeFunction
   >
 >;

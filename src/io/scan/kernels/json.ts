@@ -1,6 +1,6 @@
 // Checks JSON and finds members in it. It accepts nothing that JSON.parse refuses, and may refuse
 // what is valid but rare. A function that reads something gives the address after it, or 0.
-import { decimal } from './decimal';
+import { decimal, nonDigits } from './decimal';
 
 // As in json-cells.ts.
 const CELL_BYTES: usize = 16;
@@ -40,6 +40,13 @@ class Wanted {
 }
 
 let cellsBase: usize = 0;
+let gaveUp = false;
+
+/** Refuses a text that may be valid. */
+function giveUp(): usize {
+  gaveUp = true;
+  return 0;
+}
 
 @inline
 function unit(at: usize): u32 {
@@ -95,8 +102,7 @@ function digits(start: usize): usize {
   let at = start;
   let others = 0;
   do {
-    const values = i8x16.sub(v128.load(at), i8x16.splat(48));
-    others = i8x16.bitmask(i8x16.eq(i8x16.min_u(values, i8x16.splat(9)), values)) ^ 0xffff;
+    others = nonDigits(at);
     at += 16;
   } while (!others);
   at += ctz(others) - 16;
@@ -153,7 +159,7 @@ function value(start: usize, wanted: usize, depth: i32): usize {
 @inline
 function fill(cell: usize, kind: i32, start: usize, end: usize): usize {
   // The last of two members with one name counts, and the first may have filled cells below it.
-  if (load<i32>(cell) != MISSING) return 0;
+  if (load<i32>(cell) != MISSING) return giveUp();
   if (kind == NUMBER) {
     const exact = inline.always(decimal(start, end));
     store<f64>(cell, exact, 8);
@@ -191,7 +197,7 @@ function memberNamed(parent: usize, key: usize, length: usize): usize {
 }
 
 function members(at: usize, filter: u32, parent: usize, depth: i32): usize {
-  if (depth > MAX_DEPTH) return 0;
+  if (depth > MAX_DEPTH) return giveUp();
   at = skipSpace(at);
   if (unit(at) == CLOSE_OBJECT) return at + 1;
   while (unit(at) == QUOTE) {
@@ -201,7 +207,8 @@ function members(at: usize, filter: u32, parent: usize, depth: i32): usize {
     if (unit(at) == QUOTE) {
       if (filter & filterBit(key, at - key)) wanted = memberNamed(parent, key, at - key);
       at++;
-    } else if (filter || !(at = escapedRest(at))) return 0;
+    } else if (!(at = escapedRest(at))) return 0;
+    else if (filter) return giveUp();
     if (unit(at) != COLON && unit((at = skipSpace(at))) != COLON) return 0;
     at = value(skipSpace(at + 1), wanted, depth);
     if (!at) return 0;
@@ -215,7 +222,7 @@ function members(at: usize, filter: u32, parent: usize, depth: i32): usize {
 }
 
 function elements(at: usize, depth: i32): usize {
-  if (depth > MAX_DEPTH) return 0;
+  if (depth > MAX_DEPTH) return giveUp();
   at = skipSpace(at);
   if (unit(at) == CLOSE_ARRAY) return at + 1;
   while ((at = value(at, 0, depth))) {
@@ -229,6 +236,7 @@ function elements(at: usize, depth: i32): usize {
 /** Gives the address after the value at `start` and the white space around it, or 0. */
 function record(start: usize, end: usize, table: usize, cells: usize): usize {
   cellsBase = cells;
+  gaveUp = false;
   const cellsEnd = cells + changetype<Wanted>(table).stride;
   for (let cell = cells; cell < cellsEnd; cell += CELL_BYTES) store<i32>(cell, MISSING);
   // Nothing reads on past a zero, so nothing else has to look for the end.
@@ -245,6 +253,11 @@ export function scanJson(start: usize, end: usize, table: usize, cells: usize): 
   return record(start, end, table, cells) == end;
 }
 
+/** Whether JSON.parse certainly refuses the text that has just been refused here. */
+export function wasMalformedJson(): bool {
+  return !gaveUp;
+}
+
 /** Scans the lines from `line` on into successive rows of cells, and gives the first that fails. */
 export function scanJsonLines(
   starts: usize,
@@ -258,4 +271,30 @@ export function scanJsonLines(
     if (!scanJson(load<usize>(starts + 4 * line), load<usize>(ends + 4 * line), table, cells)) break;
   }
   return line;
+}
+
+/**
+ * Scans up to `room` values that are each followed by the `separator`, lists where they lie, and
+ * gives their number. If that is 0, it takes only objects and arrays, whose ends are plain to see.
+ */
+export function scanJsonValues(
+  at: usize,
+  end: usize,
+  separator: u32,
+  table: usize,
+  cells: usize,
+  starts: usize,
+  ends: usize,
+  room: i32,
+): i32 {
+  let count = 0;
+  for (; count < room; count++, cells += changetype<Wanted>(table).stride) {
+    const after = record(at, end, table, cells);
+    if (!after) break;
+    if (separator ? after == end || unit(after) != separator : load<i32>(cells) < ARRAY) break;
+    store<usize>(starts + 4 * count, at);
+    store<usize>(ends + 4 * count, after);
+    at = after + (separator ? 1 : 0);
+  }
+  return count;
 }

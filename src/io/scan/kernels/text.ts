@@ -1,6 +1,7 @@
 // AssemblyScript: `npm run kernels` compiles it. Text is a shadow, between two addresses.
+export { scanCsv } from './csv';
 export { decimal } from './decimal';
-export { scanJson, scanJsonLines } from './json';
+export { scanJson, scanJsonLines, scanJsonValues, wasMalformedJson } from './json';
 
 /** Turns UTF-16 units into their shadow, in place. */
 export function narrow(address: usize, units: usize): void {

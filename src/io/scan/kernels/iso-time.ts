@@ -1,0 +1,74 @@
+// The commonest forms of what csv/dates.ts reads.
+import { nonDigits } from './decimal';
+
+const PLUS = 43;
+const MINUS = 45;
+const POINT = 46;
+const COLON = 58;
+const DAY: i64 = 86400000;
+
+/** In a year that is not a leap year. One more entry ends December. */
+const DAYS_BEFORE_MONTH = memory.data<u16>([
+  0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365,
+]);
+const DAYS_BEFORE_1970 = 719528;
+
+@inline
+function twoDigits(at: usize): u32 {
+  return (load<u8>(at) as u32) * 10 + (load<u8>(at, 1) as u32) - 11 * 48;
+}
+
+/** The milliseconds of `2024-01-31`, perhaps with a time as `timeOfDay` reads it, or NaN. */
+@inline
+export function isoTime(start: usize, end: usize): f64 {
+  if (end - start < 10 || (nonDigits(start) & 0x3ff) != 0b0010010000) return NaN;
+  if (load<u8>(start, 4) != MINUS || load<u8>(start, 7) != MINUS) return NaN;
+  const century = twoDigits(start);
+  const ofCentury = twoDigits(start + 2);
+  const month = twoDigits(start + 5) - 1;
+  const day = twoDigits(start + 8) - 1;
+  if (month > 11) return NaN;
+  const leapDay = !(select<u32>(ofCentury, century, ofCentury) & 3) as u32;
+  const entry = DAYS_BEFORE_MONTH + 2 * month;
+  const before = (load<u16>(entry) as u32) + (leapDay & ((month > 1) as u32));
+  if (day >= (load<u16>(entry, 2) as u32) + (leapDay & ((month > 0) as u32)) - before) return NaN;
+  const year = century * 100 + ofCentury;
+  const centuries = century + ((ofCentury != 0) as u32);
+  const earlierLeapDays = ((year + 3) >> 2) - centuries + ((centuries + 3) >> 2);
+  const days = ((365 * year + earlierLeapDays + before + day) as i64) - DAYS_BEFORE_1970;
+  const midnight = (days * DAY) as f64;
+  return end - start == 10 ? midnight : midnight + timeOfDay(start + 10, end);
+}
+
+/** Reads `T12:30`, or a space for the T, and then any of `:59`, `.123456`, and `Z` or `+01:00`. */
+function timeOfDay(at: usize, end: usize): f64 {
+  if ((load<u8>(at) != 84 && load<u8>(at) != 32) || !isHoursAndMinutes(at + 1, end)) return NaN;
+  const hours = twoDigits(at + 1);
+  const minutes = twoDigits(at + 4);
+  if (hours > 23 || minutes > 59) return NaN;
+  let time = ((hours * 60 + minutes) * 60000) as i32;
+  at += 6;
+  if (at + 3 <= end && load<u8>(at) == COLON) {
+    if (nonDigits(at + 1) & 3 || twoDigits(at + 1) > 59) return NaN;
+    time += 1000 * twoDigits(at + 1);
+    at += 3;
+    if (at < end && load<u8>(at) == POINT) {
+      const count = min(ctz(nonDigits(++at) | 0x10000), (end - at) as i32);
+      if (count == 0) return NaN;
+      time += 100 * (load<u8>(at) & 15);
+      if (count > 1) time += 10 * (load<u8>(at, 1) & 15);
+      if (count > 2) time += load<u8>(at, 2) & 15;
+      at += count;
+    }
+  }
+  const sign = load<u8>(at);
+  if (at == end || (at + 1 == end && sign == 90)) return time;
+  if (at + 6 != end || (sign != PLUS && sign != MINUS) || !isHoursAndMinutes(at + 1, end)) return NaN;
+  const ahead = ((twoDigits(at + 1) * 60 + twoDigits(at + 4)) * 60000) as i32;
+  return sign == PLUS ? time - ahead : time + ahead;
+}
+
+@inline
+function isHoursAndMinutes(at: usize, end: usize): bool {
+  return at + 5 <= end && (nonDigits(at) & 0b11111) == 0b00100 && load<u8>(at, 2) == COLON;
+}
