@@ -157,17 +157,18 @@ function truth(start: usize, end: usize): f64 {
   return NaN;
 }
 
-/** The value of a cell that is not empty, or NaN. A number that nobody needs may be given as 0. */
+/** The value of a cell that is not empty, or NaN. One that nobody needs may be any number. */
 @inline
 function typedValue(column: Column, start: usize, end: usize): f64 {
   const kind = column.kind;
+  const isNeeded = (column.first | (column.suspectsEnd - column.suspects)) != 0;
   let value: f64 = 0;
   if (kind <= INTEGER) {
     const places = decimalPlaces(start, end);
     if (places < 0 || (kind != NUMBER && (kind == INTEGER ? places != 0 : places == 3))) return NaN;
-    if (!column.first && column.suspects == column.suspectsEnd) return 0;
+    if (!isNeeded) return 0;
     value = decimalValue(start, end, places);
-  } else value = kind == TIME ? isoTime(start, end) : truth(start, end);
+  } else value = kind == TIME ? isoTime(start, end, isNeeded) : truth(start, end);
   for (let at = column.suspects; at < column.suspectsEnd; at += 8) {
     if (load<f64>(at) == value) return NaN;
   }

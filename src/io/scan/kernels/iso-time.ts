@@ -7,9 +7,10 @@ const POINT = 46;
 const COLON = 58;
 const DAY: i64 = 86400000;
 
-/** In a year that is not a leap year. One more entry ends December. */
+/** For a common year, and then for a leap year. One more entry ends December. */
 const DAYS_BEFORE_MONTH = memory.data<u16>([
   0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365,
+  0, 31, 60, 91, 121, 152, 182, 213, 244, 274, 305, 335, 366,
 ]);
 const DAYS_BEFORE_1970 = 719528;
 
@@ -18,26 +19,34 @@ function twoDigits(at: usize): u32 {
   return (load<u8>(at) as u32) * 10 + (load<u8>(at, 1) as u32) - 11 * 48;
 }
 
-/** The milliseconds of `2024-01-31`, perhaps with a time as `timeOfDay` reads it, or NaN. */
+/**
+ * The milliseconds of `2024-01-31`, perhaps with a time as `timeOfDay` reads it, or NaN.
+ * Unless they are `needed`, any number will do for a valid text.
+ */
 @inline
-export function isoTime(start: usize, end: usize): f64 {
-  if (end - start < 10 || (nonDigits(start) & 0x3ff) != 0b0010010000) return NaN;
-  if (load<u8>(start, 4) != MINUS || load<u8>(start, 7) != MINUS) return NaN;
-  const century = twoDigits(start);
-  const ofCentury = twoDigits(start + 2);
-  const month = twoDigits(start + 5) - 1;
-  const day = twoDigits(start + 8) - 1;
-  if (month > 11) return NaN;
-  const leapDay = !(select<u32>(ofCentury, century, ofCentury) & 3) as u32;
-  const entry = DAYS_BEFORE_MONTH + 2 * month;
-  const before = (load<u16>(entry) as u32) + (leapDay & ((month > 1) as u32));
-  if (day >= (load<u16>(entry, 2) as u32) + (leapDay & ((month > 0) as u32)) - before) return NaN;
+export function isoTime(start: usize, end: usize, needed: bool): f64 {
+  if (end - start < 10) return NaN;
+  // Less `0000-00-`, the first eight units are digits' values and zeros, and so are the next two.
+  const head = load<u64>(start) ^ 0x2d30302d30303030;
+  const tail = (load<u16>(start, 8) as u32) ^ 0x3030;
+  const tooLarge = (head | (head + 0x7f76767f76767676) | tail | (tail + 0x7676)) & 0x8080808080808080;
+  const pairs = head * 10 + (head >> 8);
+  const century = (pairs as u32) & 255;
+  const ofCentury = ((pairs >> 16) as u32) & 255;
+  const month = (((pairs >> 40) as u32) & 255) - 1;
+  const day = (tail & 255) * 10 + (tail >> 8) - 1;
+  if (tooLarge || month > 11) return NaN;
+  const isLeapYear = !(select<u32>(ofCentury, century, ofCentury) & 3);
+  const entry = DAYS_BEFORE_MONTH + 2 * (month + 13 * (isLeapYear as u32));
+  const before = load<u16>(entry) as u32;
+  if (before + day >= (load<u16>(entry, 2) as u32)) return NaN;
+  const time = end - start == 10 ? 0 : timeOfDay(start + 10, end);
+  if (!needed) return time;
   const year = century * 100 + ofCentury;
   const centuries = century + ((ofCentury != 0) as u32);
   const earlierLeapDays = ((year + 3) >> 2) - centuries + ((centuries + 3) >> 2);
   const days = ((365 * year + earlierLeapDays + before + day) as i64) - DAYS_BEFORE_1970;
-  const midnight = (days * DAY) as f64;
-  return end - start == 10 ? midnight : midnight + timeOfDay(start + 10, end);
+  return ((days * DAY) as f64) + time;
 }
 
 /** Reads `T12:30`, or a space for the T, and then any of `:59`, `.123456`, and `Z` or `+01:00`. */
