@@ -70,7 +70,7 @@ export class CsvRows extends ScannedRows {
     const at = {
       base: region.shadow(chunk),
       job: allot(4 * (JOB_WORDS + COLUMN_WORDS * fields.length)),
-      marks: allot(4 * (layout.width + 17)),
+      marks: allot(4 * (layout.width + 33)),
       unread: allot(12 * fields.length),
       spans: allot(8 * capacity),
     };

@@ -27,7 +27,7 @@ class Job {
   capacity: i32;
   rowStarts: usize;
   rowEnds: usize;
-  /** Room for the address before each field of a row, the one after the last, and 16 more. */
+  /** Room for the address before each field of a row, the one after the last, and 32 more. */
   marks: usize;
   /** Room for three words for each column: its place in the job, and a cell's start and end. */
   unread: usize;
@@ -62,6 +62,11 @@ function columnAt(job: Job, index: i32): Column {
 function lineEndsOr(block: v128, other: v128): v128 {
   const lf = i8x16.eq(block, i8x16.splat(LF as i8));
   return v128.or(v128.or(lf, i8x16.eq(block, i8x16.splat(CR as i8))), i8x16.eq(block, other));
+}
+
+@inline
+function bitsOf(low: v128, high: v128): i32 {
+  return i8x16.bitmask(low) | (i8x16.bitmask(high) << 16);
 }
 
 function isRead(job: Job, field: i32): bool {
@@ -110,9 +115,10 @@ function markFields(job: Job, at: usize, maySpanLines: bool): usize {
   let mark = job.marks;
   store<usize>(mark, at - 1);
   while (at < end && mark <= lastMark) {
-    const block = v128.load(at);
-    const stops = i8x16.bitmask(lineEndsOr(block, quote));
-    let found = i8x16.bitmask(i8x16.eq(block, delimiter)) & ~stops & (stops - 1);
+    const low = v128.load(at);
+    const high = v128.load(at, 16);
+    const stops = bitsOf(lineEndsOr(low, quote), lineEndsOr(high, quote));
+    let found = bitsOf(i8x16.eq(low, delimiter), i8x16.eq(high, delimiter)) & ~stops & (stops - 1);
     let written = mark;
     mark += 4 * popcnt(found);
     // Writing too many costs less than a branch on how many there are.
@@ -121,10 +127,14 @@ function markFields(job: Job, at: usize, maySpanLines: bool): usize {
       store<usize>(written, at + ctz((found &= found - 1)), 8);
       store<usize>(written, at + ctz((found &= found - 1)), 12);
       store<usize>(written, at + ctz((found &= found - 1)), 16);
-      written += 16;
+      store<usize>(written, at + ctz((found &= found - 1)), 20);
+      store<usize>(written, at + ctz((found &= found - 1)), 24);
+      store<usize>(written, at + ctz((found &= found - 1)), 28);
+      store<usize>(written, at + ctz((found &= found - 1)), 32);
+      written += 32;
     } while ((found &= found - 1));
     if (!stops) {
-      at += 16;
+      at += 32;
       continue;
     }
     at += ctz(stops);
