@@ -70,9 +70,9 @@ export class ByteReader {
   constructor(
     private readonly source: ByteSource,
     public position = 0,
-    bufferSize = CHUNK_BYTES,
+    room: number | Buffer = CHUNK_BYTES,
   ) {
-    this.buffer = Buffer.allocUnsafe(bufferSize);
+    this.buffer = typeof room === 'number' ? Buffer.allocUnsafe(room) : room;
   }
 
   /** Whether `count` more bytes exist. Memory grows only as they really arrive. */

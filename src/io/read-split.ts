@@ -93,11 +93,11 @@ function* readListed(
   const { size: listed, streamed } = file.range;
   file.resize(file.check());
   if (file.size > listed && !streamed) file.resize(endOfListedRecords(file, listed, source));
-  const read = (asked: FileSource) => readFile(asked, split, file) as Iterable<Batch>;
+  const read = (asked: FileSource, inner?: Scan) => readFile(asked, split, file, inner);
   try {
     const { folderValues } = split;
     yield* folderValues
-      ? withFolderColumns(source as RowSource, folderValues, file.name, read)
+      ? withFolderColumns(source as RowSource, folderValues, file.name, read, scan)
       : readFile(source, split, file, scan);
   } catch (error) {
     // What seems to be damage may be the bytes of another file.
@@ -135,7 +135,7 @@ function readFile(
     case 'sequence':
       return readSequence(file);
     case 'parquet':
-      return readParquet(file, source);
+      return readParquet(file, source, scan);
   }
 }
 

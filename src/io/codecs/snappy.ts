@@ -1,10 +1,9 @@
-import { messageOf } from '../../base/errors';
 import { Damage } from '../errors';
+import { UNPACKERS } from './unpackers';
 
 /** Three bytes can stand for 64, and nothing does better. */
 const MAX_RATIO = 22;
 
-let decoder: typeof import('hyparquet/src/snappy.js') | undefined;
 let encoder: typeof import('hyparquet-writer/src/snappy.js') | undefined;
 
 export function snappyCompress(bytes: Uint8Array): Uint8Array {
@@ -12,21 +11,20 @@ export function snappyCompress(bytes: Uint8Array): Uint8Array {
   return encoder!.snappyCompress(bytes);
 }
 
-export function snappyDecompress(chunk: Uint8Array, most: number): Buffer {
+/** `room` gives a buffer of the size that the chunk turns out to have. */
+export function snappyDecompress(
+  chunk: Uint8Array,
+  most: number,
+  room: (size: number) => Buffer = Buffer.allocUnsafe,
+): Buffer {
   let size = 0;
-  for (let i = 0; i < 5; i++) {
-    size += (chunk[i] & 0x7f) * 128 ** i;
-    if (!(chunk[i] & 0x80)) break;
-  }
+  let start = 0;
+  do size += (chunk[start] & 0x7f) * 128 ** start;
+  while (chunk[start++] & 0x80 && start < 5);
   if (size > most || size > chunk.length * MAX_RATIO) {
     throw new Damage('a snappy chunk has an impossible size');
   }
-  decoder ??= require('hyparquet/src/snappy.js');
-  const bytes = Buffer.alloc(size);
-  try {
-    decoder!.snappyUncompress(chunk, bytes);
-  } catch (error) {
-    throw new Damage(`snappy reports "${messageOf(error)}"`);
-  }
-  return bytes;
+  const bytes = room(size);
+  if (UNPACKERS.snappy(chunk.subarray(start), bytes)) return bytes;
+  throw new Damage('a snappy chunk is not valid');
 }

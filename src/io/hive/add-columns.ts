@@ -3,6 +3,8 @@ import type { Batch } from '../../records/batch';
 import { parseDate } from '../csv/dates';
 import { kindOf } from '../errors';
 import { isRow, rowBuilder, setField } from '../rows';
+import { JsonKind } from '../scan/json-cells';
+import { ScannedBatch, type Scan, type Shape } from '../scan/scan';
 import type { FolderValue, FolderValues, RowSource } from '../source';
 
 type Row = Record<string, unknown>;
@@ -12,10 +14,53 @@ export function* withFolderColumns(
   source: RowSource,
   values: FolderValues,
   fileName: string,
-  read: (source: RowSource) => Iterable<Batch>,
-): Generator<Batch> {
+  read: (source: RowSource, scan?: Scan) => Iterable<Batch | ScannedBatch>,
+  scan?: Scan,
+): Generator<Batch | ScannedBatch> {
   const add = adder(source, values, fileName);
-  for (const batch of read(withoutColumns(source, values))) yield (batch as unknown[]).map(add);
+  const shapes = new Map<Shape, Shape>();
+  const columns = source.format === 'parquet' ? source.columns : undefined;
+  const folderValues = values.filter(([name]) => columns?.includes(name) ?? true);
+  const outer = (shape: Shape): Shape =>
+    shapes.get(shape) ?? shapes.set(shape, { ...shape, folderValues }).get(shape)!;
+  const inner = scan && scanWithin(scan, values, outer);
+  for (const batch of read(withoutColumns(source, values), inner)) {
+    yield batch instanceof ScannedBatch
+      ? extended(batch, outer(batch.shape), add)
+      : (batch as unknown[]).map(add);
+  }
+}
+
+/** The loop as a file's reader sees it. `outer` gives a shape as the loop sees it. */
+function scanWithin(scan: Scan, values: FolderValues, outer: (shape: Shape) => Shape): Scan {
+  const names = new Set(values.map(([name]) => name));
+  // Which of the two a row gets is settled for each row.
+  const clashes = (shape: Shape): boolean =>
+    shape.kind === 'table' && shape.named && shape.fields.some(({ name }) => names.has(name));
+  return {
+    demand: scan.demand,
+    wants: (shape) => !clashes(shape) && scan.wants(outer(shape)),
+    pathsOf: (shape) => scan.pathsOf(outer(shape)),
+    rulesOut: (shape, bounds) => !clashes(shape) && scan.rulesOut(outer(shape), bounds),
+    region: () => scan.region(),
+  };
+}
+
+function extended(batch: ScannedBatch, shape: Shape, add: (row: unknown) => unknown): ScannedBatch {
+  const { length, columns, odd, text, base } = batch;
+  const [first] = columns;
+  const built = new Map<number, unknown>();
+  if (first?.type === 'json') {
+    // A row that is not an object fails its whole batch, before any other is used.
+    const { words } = require('../scan/text-memory') as typeof import('../scan/text-memory');
+    for (let row = 0; row < length; row++) {
+      const isObject =
+        !odd[row] && words[(first.cells + row * first.stride) >> 2] === JsonKind.OBJECT;
+      if (!isObject) built.set(row, add(batch.record(row)));
+    }
+  }
+  const record = (row: number): unknown => built.get(row) ?? add(batch.record(row));
+  return new ScannedBatch(shape, length, columns, odd, record, text, base);
 }
 
 /** What is left to ask of the file itself. */

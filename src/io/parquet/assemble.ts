@@ -1,15 +1,15 @@
 // Rebuilds nested values from their leaf columns, one row at a time. An entry's definition level
 // counts the optional and repeated fields on its path that are present, and its repetition level
 // says which list it continues.
-import type { SchemaTree } from 'hyparquet';
+import type { SchemaElement, SchemaTree } from 'hyparquet';
 import { rowBuilder } from '../rows';
 import type { ColumnCursor } from './column-cursor';
+import { definitionLevel, isRepeated, repetitionLevel } from './leaves';
 
 type Read = () => unknown;
-type OpenColumn = (path: SchemaTree[], maxDefinition: number) => ColumnCursor;
 
-/** Reads rows that have these fields of the schema's root. */
-export function rowReader(root: SchemaTree, fields: SchemaTree[], open: OpenColumn): Read {
+/** Reads a field of the schema's root. */
+export function fieldReader(top: SchemaTree, open: (leaf: SchemaElement) => ColumnCursor): Read {
   const cursors: ColumnCursor[] = [];
 
   /** `content` reads the field where it is present, given the path to it. */
@@ -25,7 +25,7 @@ export function rowReader(root: SchemaTree, fields: SchemaTree[], open: OpenColu
     const skip = (): void => leaves.forEach((leaf) => leaf.skip());
     if (repetition !== 'REPEATED')
       return () => (first.definition() >= level ? read() : (skip(), null));
-    const depth = path.slice(1).filter(isRepeated).length;
+    const depth = repetitionLevel(path);
     return () => {
       const items: unknown[] = [];
       if (first.definition() < level) skip();
@@ -41,7 +41,7 @@ export function rowReader(root: SchemaTree, fields: SchemaTree[], open: OpenColu
     const node = path[path.length - 1];
     const { children, element } = node;
     if (children.length === 0) {
-      const cursor = open(path, definitionLevel(path));
+      const cursor = open(element);
       cursors.push(cursor);
       return () => cursor.take();
     }
@@ -72,15 +72,7 @@ export function rowReader(root: SchemaTree, fields: SchemaTree[], open: OpenColu
     };
   }
 
-  return struct([root], fields);
-}
-
-function isRepeated(node: SchemaTree): boolean {
-  return node.element.repetition_type === 'REPEATED';
-}
-
-function definitionLevel(path: SchemaTree[]): number {
-  return path.slice(1).filter((node) => node.element.repetition_type !== 'REQUIRED').length;
+  return field([], top);
 }
 
 /** Older writers make the repeated field the list's element, rather than a wrapper for it. */

@@ -1,18 +1,21 @@
-import type { Compressors } from 'hyparquet';
-import { bufferOf } from '../../records/encoding/bytes';
+import type { CompressionCodec } from 'hyparquet';
 import { fill, sourceOfPieces } from '../bytes';
 import { decoder, type CodecName } from '../codecs/codec';
 import { hadoopBlocks } from '../codecs/hadoop-blocks';
 import { lz4Decompress } from '../codecs/lz4';
 import { snappyDecompress } from '../codecs/snappy';
+import { Damage } from '../errors';
+import type { Scratch } from './scratch';
 
-function streamed(codec: CodecName) {
-  return (page: Uint8Array, size: number): Uint8Array => {
+type Expand = (page: Buffer, size: number, room: (size: number) => Buffer) => Buffer;
+
+function streamed(codec: CodecName): Expand {
+  return (page, size, room) => {
     if (page.length === 0) return page;
-    const source = decoder(codec, sourceOfPieces([bufferOf(page)]));
+    const source = decoder(codec, sourceOfPieces([page]));
     try {
       // With room for one byte more, a page that is larger than its header says is noticed.
-      const bytes = Buffer.allocUnsafe(size + 1);
+      const bytes = room(size + 1);
       return bytes.subarray(0, fill(source, bytes));
     } finally {
       source.close?.();
@@ -21,15 +24,16 @@ function streamed(codec: CodecName) {
 }
 
 /** Java writers frame this codec as Hadoop does, and others have written it bare. */
-function legacyLz4(page: Uint8Array, size: number): Uint8Array {
+function legacyLz4(page: Buffer, size: number): Buffer {
   try {
-    return Buffer.concat([...hadoopBlocks(sourceOfPieces([bufferOf(page)]), lz4Decompress)]);
+    return Buffer.concat([...hadoopBlocks(sourceOfPieces([page]), lz4Decompress)]);
   } catch {
     return lz4Decompress(page, size);
   }
 }
 
-export const PAGE_CODECS: Compressors = {
+export const PAGE_CODECS: Partial<Record<CompressionCodec, Expand>> = {
+  UNCOMPRESSED: (page) => page,
   SNAPPY: snappyDecompress,
   GZIP: streamed('gzip'),
   ZSTD: streamed('zstd'),
@@ -40,3 +44,9 @@ export const PAGE_CODECS: Compressors = {
       maxOutputLength: size + 1,
     }),
 };
+
+export function expandPage(page: Buffer, size: number, codec: CompressionCodec, room: Scratch) {
+  const bytes = PAGE_CODECS[codec]!(page, size, room.bytes);
+  if (bytes.length === size) return bytes;
+  throw new Damage(`a page has ${bytes.length} bytes, and its header says ${size}`);
+}

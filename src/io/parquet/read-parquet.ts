@@ -1,99 +1,67 @@
-import type { ColumnChunk, ColumnMetaData, FileMetaData, RowGroup, SchemaTree } from 'hyparquet';
+import type { RowGroup, SchemaTree } from 'hyparquet';
 import { SparkError, messageOf } from '../../base/errors';
-import { BATCH_RECORDS, estimateBatchBytes } from '../../records';
-import { Damage, columnNotFound, excerpt } from '../errors';
+import { Damage, columnNotFound } from '../errors';
 import type { OpenFile } from '../fs/open-file';
-import { HEAD_BYTES, codecOfBytes, dataFormatOf } from '../signatures';
-import { rowReader } from './assemble';
+import type { Scan, ScannedBatch } from '../scan/scan';
 import type { SourceOf } from '../source';
-import { ColumnCursor, chunkStart } from './column-cursor';
+import { batchSize } from './batch-size';
+import { readFooter } from './footer';
+import { chunkStart } from './leaves';
 import { hyparquet } from './library';
-import { writerOf } from './times';
+import { Table } from './table';
 
-const MAGIC = 'PAR1';
-const BATCH_BYTES = 1 << 20;
+type Selection = Pick<SourceOf<'parquet'>, 'columns' | 'optional'>;
 
 /** A split owns the row groups whose middle lies in it, as in Spark. */
+export function readParquet(file: OpenFile): Generator<unknown[]>;
+export function readParquet(
+  file: OpenFile,
+  selection: Selection,
+  scan?: Scan,
+): Generator<unknown[] | ScannedBatch>;
 export function* readParquet(
   file: OpenFile,
-  { columns, optional }: Pick<SourceOf<'parquet'>, 'columns' | 'optional'> = {},
-): Generator<unknown[]> {
-  const { parquetSchema } = hyparquet();
-  try {
-    const metadata = readFooter(file);
-    const root = parquetSchema(metadata);
-    const has = (name: string): boolean =>
-      root.children.some(({ element }) => element.name === name);
-    const wanted = columns?.filter((name) => has(name) || !optional?.includes(name));
-    const fields = wanted?.map((name) => fieldNamed(name, root, file)) ?? root.children;
-    const writer = writerOf(metadata);
-    for (const group of metadata.row_groups) {
-      const middle = Math.max(0, Math.min(file.size - 1, middleOf(group)));
-      if (middle < file.start || middle >= file.end || !group.num_rows) continue;
-      const readRow = rowReader(root, fields, (path, maxDefinition) => {
-        const column = JSON.stringify(path[path.length - 1].path);
-        const chunk = group.columns.find(
-          ({ meta_data }) => JSON.stringify(meta_data?.path_in_schema) === column,
-        );
-        if (!chunk) throw new Damage(`a row group lacks the column ${column}`);
-        const refuse = (problem: string): SparkError => unreadable(file, path[1], problem);
-        const origin = { ...writer, refuse };
-        return new ColumnCursor(file, stored(chunk, refuse), path, maxDefinition, origin);
-      });
-      yield* batches(readRow, Number(group.num_rows));
+  selection: Selection = {},
+  scan?: Scan,
+): Generator<unknown[] | ScannedBatch> {
+  // A failure to load it is no damage.
+  hyparquet();
+  const footer = decoding(() => readFooter(file));
+  const fields = selected(footer.root, selection, file);
+  const table = decoding(() => new Table(file, footer, fields, scan?.demand ?? true));
+  const { shape } = table;
+  for (const [index, group] of footer.metadata.row_groups.entries()) {
+    const middle = Math.max(0, Math.min(file.size - 1, middleOf(group)));
+    const rows = Number(group.num_rows);
+    if (middle < file.start || middle >= file.end || !rows) continue;
+    const size = decoding(() => batchSize(table.checkedChunks(group), rows));
+    if (scan?.wants(shape)) {
+      const bounds = decoding(() => table.bounds(index));
+      if (scan.rulesOut(shape, bounds)) continue;
     }
+    table.open(group);
+    for (let left = rows; left > 0; left -= size) {
+      const batch = decoding(() => table.read(Math.min(size, left)));
+      yield scan?.wants(shape) ? batch : rowsOf(batch);
+    }
+  }
+}
+
+/** Bytes that make no sense may lead to any error, in the library above all. */
+function decoding<T>(work: () => T): T {
+  try {
+    return work();
   } catch (error) {
-    // The library reports bytes that it cannot decode by throwing whatever they lead to.
     throw error instanceof SparkError || error instanceof Damage
       ? error
       : new Damage(messageOf(error));
   }
 }
 
-function unreadable(file: OpenFile, field: SchemaTree, problem: string): SparkError {
-  return new SparkError(
-    'UNSUPPORTED_FORMAT',
-    `${file.name}: the column ${excerpt(field.element.name)} ${problem}, or list only other columns in { columns }.`,
-  );
-}
-
-function stored(chunk: ColumnChunk, refuse: (problem: string) => SparkError): ColumnMetaData {
-  if (chunk.crypto_metadata) throw refuse('is encrypted. Decrypt the file first');
-  if (chunk.file_path) throw refuse(`lies in ${excerpt(chunk.file_path)}. Read that file`);
-  return chunk.meta_data!;
-}
-
-/** Batches start small and then fit the size of the rows. */
-function* batches(readRow: () => unknown, count: number): Generator<unknown[]> {
-  for (let left = count, size = 8; left > 0;) {
-    const rows: unknown[] = [];
-    for (let i = Math.min(size, left); i > 0; i--) rows.push(readRow());
-    left -= rows.length;
-    size = Math.min(
-      BATCH_RECORDS,
-      Math.ceil((rows.length * BATCH_BYTES) / estimateBatchBytes(rows)),
-    );
-    yield rows;
-  }
-}
-
-function readFooter(file: OpenFile): FileMetaData {
-  const tail = file.bytesAt(file.size - 8, 8);
-  const magic = tail.toString('latin1', 4);
-  if (magic === 'PARE') {
-    throw new SparkError('UNSUPPORTED_FORMAT', `${file.name} is encrypted. Decrypt it first.`);
-  }
-  if (magic !== MAGIC) {
-    const head = file.bytesAt(0, Math.min(file.size, HEAD_BYTES));
-    if (/^PAR[1E]/.test(head.toString('latin1'))) throw new Damage('its end is missing');
-    const codec = codecOfBytes(head);
-    const other = codec ? `packed with ${codec}. Unpack it first` : dataFormatOf(head);
-    const message = `${file.name} is not a Parquet file${other ? `: it is ${other}` : ''}.`;
-    throw new SparkError('WRONG_FORMAT', message);
-  }
-  const length = tail.readUInt32LE() + tail.length;
-  const footer = new Uint8Array(file.bytesAt(file.size - length, length)).buffer;
-  return hyparquet().parquetMetadata(footer, { geoparquet: false });
+function rowsOf({ length, record }: ScannedBatch): unknown[] {
+  const rows: unknown[] = [];
+  for (let row = 0; row < length; row++) rows.push(record(row));
+  return rows;
 }
 
 function middleOf({ columns }: RowGroup): number {
@@ -102,12 +70,13 @@ function middleOf({ columns }: RowGroup): number {
   return chunks.length === 0 ? 0 : chunkStart(chunks[0]) + size / 2;
 }
 
-function fieldNamed(name: string, root: SchemaTree, file: OpenFile): SchemaTree {
-  const field = root.children.find((child) => child.element.name === name);
-  if (field) return field;
-  throw columnNotFound(
-    file.name,
-    name,
-    root.children.map((child) => child.element.name),
-  );
+/** Of two fields with one name, a record has the first. */
+function selected(root: SchemaTree, { columns, optional }: Selection, file: OpenFile) {
+  const names = root.children.map(({ element }) => element.name);
+  const fields = new Map(root.children.map((field, i) => [names[i], field] as const).reverse());
+  return [...new Set(columns ?? names)].flatMap((name) => {
+    const field = fields.get(name);
+    if (!field && !optional?.includes(name)) throw columnNotFound(file.name, name, names);
+    return field ?? [];
+  });
 }

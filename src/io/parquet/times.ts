@@ -2,7 +2,7 @@
 import type { FileMetaData } from 'hyparquet';
 import type { TimeUnit } from 'hyparquet/src/types.js';
 
-interface Writer {
+export interface Writer {
   /** The highest and lowest values stand for infinity. */
   readonly hasInfinity: boolean;
   /** Days before 15 October 1582 are counted in the Julian calendar. */
@@ -17,9 +17,9 @@ export interface Origin extends Writer {
   refuse(problem: string): Error;
 }
 
-const DAY = 86_400_000;
-const JULIAN_DAY_OF_1970 = 2_440_588;
-const MAX_DATE = 8.64e15;
+export const DAY = 86_400_000;
+export const JULIAN_DAY_OF_1970 = 2_440_588;
+export const MAX_DATE = 8.64e15;
 const GREGORIAN_START = Date.UTC(1582, 9, 15);
 const ZONES_START = Date.UTC(1900, 0, 1);
 const INFINITE_DAYS = 2 ** 31 - 1;
@@ -65,6 +65,11 @@ function instant(time: number, julian: boolean, origin: Origin): Date {
   throw origin.refuse(
     "holds a time before 1900 in Spark's legacy calendar, in a zone other than UTC. Have Spark save it again with spark.sql.parquet.datetimeRebaseModeInWrite and int96RebaseModeInWrite set to CORRECTED",
   );
+}
+
+/** From this time up to `MAX_DATE`, a stored time means what it says. */
+export function firstPlainTime(julian: boolean): number {
+  return julian ? ZONES_START : -MAX_DATE;
 }
 
 export function dates(origin: Origin): (days: number) => Date | number {
