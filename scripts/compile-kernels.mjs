@@ -1,6 +1,6 @@
 // Compiles the AssemblyScript in src/io/scan/kernels/. The modules are committed, so that building
 // the project needs no such compiler, and a test fails if they are out of date.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import asc from 'assemblyscript/asc';
@@ -14,7 +14,9 @@ export async function compileKernels() {
   for (const file of readdirSync(join(FOLDER, 'built'))) {
     let module;
     const writeFile = (_name, contents) => void (module = contents);
-    const args = [file, '--baseDir', FOLDER, '--outFile', 'module.wasm', ...FLAGS];
+    // A source may add flags of its own, in a line such as `// asc --initialMemory 16`.
+    const own = /^\/\/ asc (.*)/m.exec(readFileSync(join(FOLDER, file), 'utf8'))?.[1].split(' ') ?? [];
+    const args = [file, '--baseDir', FOLDER, '--outFile', 'module.wasm', ...FLAGS, ...own];
     const { error, stderr } = await asc.main(args, { writeFile });
     if (error) throw new Error(`${file} does not compile:\n${stderr}`);
     const name = `${file.replace('.ts', '').toUpperCase()}_KERNELS`;

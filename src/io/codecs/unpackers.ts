@@ -8,7 +8,7 @@ type Kernels = { readonly memory: Memory } & Readonly<Record<keyof Unpackers, Na
 
 const PAGE_BYTES = 1 << 16;
 /** The memory never shrinks, so larger work is left to the twins. */
-const MAX_BYTES = 64 << 20;
+const MAX_BYTES = 256 << 20;
 /** Kernels read and write whole vectors, and so a little past an end. */
 const SLACK = 64;
 const INPUT = 1024;
@@ -30,7 +30,8 @@ function run(
   kernels ??= instantiate<Kernels>(Buffer.from(PAGES_KERNELS, 'base64'), {});
   if (needed > heap.length) {
     const { memory } = kernels;
-    memory.grow(Math.max(0, Math.ceil((needed - memory.buffer.byteLength) / PAGE_BYTES)));
+    const lacking = needed - memory.buffer.byteLength;
+    if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
     heap = new Uint8Array(memory.buffer);
   }
   heap.set(input, INPUT);

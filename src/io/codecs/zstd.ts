@@ -7,7 +7,7 @@ import { Damage, cutOff } from '../errors';
 import { instantiate, moduleInside, type Memory, type NativeFunction } from './wasm';
 
 type Decoding = { memory: Memory } & Record<
-  'malloc' | 'free' | 'ZSTD_createDCtx' | 'ZSTD_freeDCtx' | 'ZSTD_decompressStream',
+  'malloc' | 'free' | 'ZSTD_createDCtx' | 'ZSTD_freeDCtx' | 'ZSTD_decompress' | 'ZSTD_decompressStream',
   NativeFunction
 >;
 let decoding: Decoding | undefined;
@@ -62,6 +62,22 @@ export function zstdDecoder(source: ByteSource): ByteSource {
       zstd.free(records);
     },
   };
+}
+
+/** The library's memory never shrinks. */
+const MAX_AT_ONCE = 8 << 20;
+
+/** Quicker than a stream, where the size is known. Gives whether it filled `output` exactly. */
+export function zstdDecompressInto(input: Uint8Array, output: Uint8Array): boolean {
+  if (input.length + output.length > MAX_AT_ONCE) return false;
+  const zstd = (decoding ??= loadDecoding());
+  const from = zstd.malloc(input.length + output.length);
+  const to = from + input.length;
+  new Uint8Array(zstd.memory.buffer).set(input, from);
+  const size = zstd.ZSTD_decompress(to, output.length, from, input.length);
+  if (size === output.length) output.set(new Uint8Array(zstd.memory.buffer, to, size));
+  zstd.free(from);
+  return size === output.length;
 }
 
 const LEVEL = 3;

@@ -145,7 +145,20 @@ export class NumberReader implements ColumnReader {
 }
 
 function lookUp(entries: Float64Array, codes: Int32Array, from: number, to: Float64Array): void {
-  for (let i = 0; i < to.length; i++) to[i] = entries[codes[from + i]];
+  const count = to.length | 0;
+  let i = 0;
+  // V8 checks the arrays anew in each round, which takes longer than a look-up.
+  for (; i + 4 <= count; i += 4, from += 4) {
+    const a = entries[codes[from]];
+    const b = entries[codes[from + 1]];
+    const c = entries[codes[from + 2]];
+    const d = entries[codes[from + 3]];
+    to[i] = a;
+    to[i + 1] = b;
+    to[i + 2] = c;
+    to[i + 3] = d;
+  }
+  while (i < count) to[i++] = entries[codes[from++]];
 }
 
 /** Moves the first `count` numbers to the rows that are not null. It has no branch to mispredict. */

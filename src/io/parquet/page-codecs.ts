@@ -4,6 +4,7 @@ import { decoder, type CodecName } from '../codecs/codec';
 import { hadoopBlocks } from '../codecs/hadoop-blocks';
 import { lz4Decompress } from '../codecs/lz4';
 import { snappyDecompress } from '../codecs/snappy';
+import { zstdDecompressInto } from '../codecs/zstd';
 import { Damage } from '../errors';
 import type { Scratch } from './scratch';
 
@@ -23,6 +24,12 @@ function streamed(codec: CodecName): Expand {
   };
 }
 
+/** The stream takes pages of any size, and says what is wrong with one. */
+const zstd: Expand = (page, size, room) => {
+  const bytes = room(size);
+  return zstdDecompressInto(page, bytes) ? bytes : streamed('zstd')(page, size, room);
+};
+
 /** Java writers frame this codec as Hadoop does, and others have written it bare. */
 function legacyLz4(page: Buffer, size: number): Buffer {
   try {
@@ -36,7 +43,7 @@ export const PAGE_CODECS: Partial<Record<CompressionCodec, Expand>> = {
   UNCOMPRESSED: (page) => page,
   SNAPPY: snappyDecompress,
   GZIP: streamed('gzip'),
-  ZSTD: streamed('zstd'),
+  ZSTD: zstd,
   LZ4: legacyLz4,
   LZ4_RAW: lz4Decompress,
   BROTLI: (page, size) =>

@@ -1,5 +1,8 @@
 // AssemblyScript: `npm run kernels` compiles it. These decode the pages of Parquet files, as their
 // twins in codecs/plain-unpackers.ts do. Each may read and write up to 64 bytes past an end.
+//
+// Once any memory has grown, V8 checks every use of a typed array in the process. So it starts large.
+// asc --initialMemory 256
 export { deltas } from './deltas';
 export { runs } from './runs';
 export { snappy } from './snappy';
