@@ -15,7 +15,8 @@ export async function compileKernels() {
     let module;
     const writeFile = (_name, contents) => void (module = contents);
     // A source may add flags of its own, in a line such as `// asc --initialMemory 16`.
-    const own = /^\/\/ asc (.*)/m.exec(readFileSync(join(FOLDER, file), 'utf8'))?.[1].split(' ') ?? [];
+    const own =
+      /^\/\/ asc (.*)/m.exec(readFileSync(join(FOLDER, file), 'utf8'))?.[1].split(' ') ?? [];
     const args = [file, '--baseDir', FOLDER, '--outFile', 'module.wasm', ...FLAGS, ...own];
     const { error, stderr } = await asc.main(args, { writeFile });
     if (error) throw new Error(`${file} does not compile:\n${stderr}`);

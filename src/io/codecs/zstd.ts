@@ -7,7 +7,12 @@ import { Damage, cutOff } from '../errors';
 import { instantiate, moduleInside, type Memory, type NativeFunction } from './wasm';
 
 type Decoding = { memory: Memory } & Record<
-  'malloc' | 'free' | 'ZSTD_createDCtx' | 'ZSTD_freeDCtx' | 'ZSTD_decompress' | 'ZSTD_decompressStream',
+  | 'malloc'
+  | 'free'
+  | 'ZSTD_createDCtx'
+  | 'ZSTD_freeDCtx'
+  | 'ZSTD_decompress'
+  | 'ZSTD_decompressStream',
   NativeFunction
 >;
 let decoding: Decoding | undefined;

@@ -27,7 +27,7 @@ export function* readParquet(
   // A failure to load it is no damage.
   hyparquet();
   const footer = decoding(() => readFooter(file));
-  const fields = selected(footer.root, selection, file);
+  const fields = decoding(() => selected(footer.root, selection, file));
   const table = decoding(() => new Table(file, footer, fields, scan?.demand ?? true));
   const { shape } = table;
   for (const [index, group] of footer.metadata.row_groups.entries()) {
