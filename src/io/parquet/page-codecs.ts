@@ -52,7 +52,12 @@ export const PAGE_CODECS: Partial<Record<CompressionCodec, Expand>> = {
     }),
 };
 
-export function expandPage(page: Buffer, size: number, codec: CompressionCodec, room: Scratch) {
+export function expandPage(
+  page: Buffer,
+  size: number,
+  codec: CompressionCodec,
+  room: Scratch,
+): Buffer {
   const bytes = PAGE_CODECS[codec]!(page, size, room.bytes);
   if (bytes.length === size) return bytes;
   throw new Damage(`a page has ${bytes.length} bytes, and its header says ${size}`);

@@ -5,12 +5,15 @@ import { Damage, excerpt } from '../errors';
 import type { OpenFile } from '../fs/open-file';
 import { rowBuilder } from '../rows';
 import { ScannedBatch, type Bounds, type Demand, type Field, type Shape } from '../scan/scan';
-import { CodedReader, NumberReader, ValueReader, type ColumnReader } from './columns';
+import { CodedReader } from './coded-reader';
+import type { ColumnReader } from './column-reader';
 import type { Footer } from './footer';
 import { chunkOf, chunkStart, isFlat, leavesOf, pruned, type Leaf } from './leaves';
+import { NumberReader } from './number-reader';
 import { PAGE_CODECS } from './page-codecs';
 import { PageReader } from './page-reader';
 import { boundsOf, isMostlyUnsafe, isNullable } from './statistics';
+import { ValueReader } from './value-reader';
 import { valueMaker } from './values';
 import { wideningOf } from './widening';
 
