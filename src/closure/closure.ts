@@ -3,6 +3,8 @@ export interface Closure {
   readonly bytes: Uint8Array;
   /** Equal for captures with the same code, whatever their values: the key for compiled loops. */
   readonly codeKey: string;
+  /** Such as `map at app.ts:12`, for a function that was passed to an operator. */
+  readonly site?: string;
   /** The captured variables' names and sizes, never their values. */
   readonly variables: readonly { readonly name: string; readonly bytes: number }[];
 }

@@ -1,11 +1,22 @@
 // The simplest loop, and every compiled loop's way out: each function is called as it was written.
-import { loopText, refusePromise, refuseUniterable, sinkCode, type LoopStep, type Sink, type SinkCode } from './loop';
+import {
+  loopText,
+  refusePromise,
+  refuseUniterable,
+  sinkCode,
+  type LoopStep,
+  type Sink,
+  type SinkCode,
+} from './loop';
 import { StepWalker, type Current } from './step-walker';
 
 /** Where a loop over built records finds record `i`. */
 export function builtInput(fromPairs: boolean): { before: string; current: Current<string> } {
   return fromPairs
-    ? { before: 'const inKeys = batch.keys, inValues = batch.values;', current: ['inKeys[i]', 'inValues[i]'] }
+    ? {
+        before: 'const inKeys = batch.keys, inValues = batch.values;',
+        current: ['inKeys[i]', 'inValues[i]'],
+      }
     : { before: '', current: 'batch[i]' };
 }
 
@@ -26,7 +37,8 @@ export class AsWritten extends StepWalker<string> {
 
   constructor(input: Current<string>, steps: readonly LoopStep[], first: number, sink: Sink) {
     super();
-    this.current = typeof input === 'string' ? this.bind(input) : [this.bind(input[0]), this.bind(input[1])];
+    this.current =
+      typeof input === 'string' ? this.bind(input) : [this.bind(input[0]), this.bind(input[1])];
     for (let index = first; index < steps.length; index++) this.addStep(steps[index].op, index);
     const { takes, each } = (this.sink = sinkCode(sink, this.holdsPair));
     if (takes === 'record') this.lines.push(`const x = ${this.record()};`);
@@ -39,7 +51,9 @@ export class AsWritten extends StepWalker<string> {
   }
 
   protected takeApart(record: string): [string, string] {
-    this.lines.push(`if (!Array.isArray(${record}) || ${record}.length !== 2) notAPair(${record});`);
+    this.lines.push(
+      `if (!Array.isArray(${record}) || ${record}.length !== 2) notAPair(${record});`,
+    );
     return [this.bind(`${record}[0]`), this.bind(`${record}[1]`)];
   }
 

@@ -39,6 +39,8 @@ export interface Merging {
   readonly isFirst: string;
   first(value: string): string;
   readonly state: string;
+  /** The first state or the next, by the functions as written. */
+  merged(value: string): string;
   store(merged: string): string;
 }
 
@@ -68,7 +70,13 @@ export function refuseUniterable(variable: string, operator: string): string {
 }
 
 /** A generator that runs `body` for each record `i` of a batch. Step n's function is `fn`. */
-export function loopText(steps: readonly LoopStep[], sink: SinkCode, before: string, body: string, after = ''): string {
+export function loopText(
+  steps: readonly LoopStep[],
+  sink: SinkCode,
+  before: string,
+  body: string,
+  after = '',
+): string {
   return `function* fusedLoop(batch, fns, sink, constants) {
     ${steps.map((_, index) => `const f${index} = fns[${index}];`).join(' ')}
     ${before}

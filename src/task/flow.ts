@@ -1,22 +1,34 @@
+import { type Scan, ScannedBatch } from '../io/scan/scan';
+import type { LoopStep, Sink } from '../optimizer/loop';
 import { PairBatch } from '../records/batch';
 import { recut } from './batch-sizer';
-import { loopFor, type Loop, type LoopStep, type Sink } from './fusion/generate-loop';
+import { LoopRunner } from './fusion/loop-runner';
 import { EmitSink } from './fusion/sinks';
 import { isBatch, type Pause, type Stream, type Work } from './stream';
+import type { TaskScope } from './task-scope';
 
 /** V8 does not optimise very long functions, so a longer run of steps becomes several loops. */
 export const MAX_FUSED_STEPS = 32;
+
+interface Extras<P> {
+  /** Gives the same records as the source, as soon as they are there. */
+  readonly prompt?: Stream<P>;
+  /** Gives the same records, with what a loop does not need left unbuilt. */
+  readonly scanned?: (scan: Scan) => Stream<P | ScannedBatch>;
+  /** Without it, every step is called as written. */
+  readonly scope?: TaskScope;
+}
 
 /**
  * A partition that is about to be read, once: a stream, and the record-by-record steps still to be
  * applied to it. Its reader picks a sink, and the steps and the sink then run as one loop.
  */
 export class Flow<P = Pause> {
-  /** `prompt` gives the same records as `source`, as soon as they are there. Only one is read. */
+  /** Only one of the streams is read. */
   constructor(
     private readonly source: Stream<P>,
     private readonly steps: readonly LoopStep[] = [],
-    private readonly prompt = source,
+    private readonly extras: Extras<P> = {},
   ) {}
 
   /**
@@ -24,17 +36,17 @@ export class Flow<P = Pause> {
    * follows the spills. So that timing cannot move any of these, the batches are cut again.
    */
   static cutByTiming(source: Stream): Flow {
-    return new Flow(recut(source), [], source);
+    return new Flow(recut(source), [], { prompt: source });
   }
 
   /** For a reader that should not wait for a batch to fill, and to which the cuts mean nothing. */
   promptly(): Flow<P> {
-    return new Flow(this.prompt, this.steps);
+    return new Flow(this.extras.prompt ?? this.source, this.steps, this.extras);
   }
 
-  through(step: LoopStep): Flow<P> {
-    if (this.steps.length === MAX_FUSED_STEPS) return new Flow(this.batches(), [step]);
-    return new Flow(this.source, [...this.steps, step], this.prompt);
+  through(step: LoopStep, scope = this.extras.scope): Flow<P> {
+    if (this.steps.length === MAX_FUSED_STEPS) return new Flow(this.batches(), [step], { scope });
+    return new Flow(this.source, [...this.steps, step], { ...this.extras, scope });
   }
 
   /** Batches in whichever shape costs least. */
@@ -58,15 +70,17 @@ export class Flow<P = Pause> {
   }
 
   private *run(sink: Sink, passPairsOn = false): Stream<P> {
-    const fns = this.steps.map((step) => step.fn);
-    let overRecords: Loop | undefined;
-    let overPairs: Loop | undefined;
-    for (const item of this.source) {
-      if (!isBatch(item)) yield item;
-      else if (!(item instanceof PairBatch)) {
-        yield* (overRecords ??= loopFor(this.steps, sink, false))(item, fns, sink) as Stream<P>;
-      } else if (passPairsOn) yield item;
-      else yield* (overPairs ??= loopFor(this.steps, sink, true))(item, fns, sink) as Stream<P>;
+    const { scanned, scope } = this.extras;
+    const runner = new LoopRunner(this.steps, sink, scope);
+    try {
+      const scan = scanned && runner.scan();
+      for (const item of scan ? scanned(scan) : this.source) {
+        if (!isBatch(item) && !(item instanceof ScannedBatch)) yield item;
+        else if (passPairsOn && item instanceof PairBatch) yield item;
+        else yield* runner.run(item) as Stream<P>;
+      }
+    } finally {
+      runner.close();
     }
     for (const step of this.steps) step.end?.();
   }

@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from 'node:util';
 import { classes, revive } from '../closure';
 import type { Closure } from '../closure/closure';
 import type { Settings } from '../config';
 import type { IoContext } from '../io';
+import type { LoopReport } from '../optimizer/report';
 import type { NodeId } from '../plan/nodes';
 import { encodeBatch, type Workspace } from '../records';
 import type { Batch } from '../records/batch';
@@ -116,6 +118,12 @@ export class TaskScope implements Workspace {
 
   spilled(bytes: number): void {
     this.metrics.spilledBytes += bytes;
+  }
+
+  /** A task that reads many partitions says the same of each only once. */
+  noteLoop(report: LoopReport): void {
+    const loops = (this.metrics.loops ??= []);
+    if (!loops.some((other) => isDeepStrictEqual(other, report))) loops.push(report);
   }
 
   heartbeat(): void {

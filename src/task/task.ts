@@ -1,4 +1,5 @@
 import type { Claim } from '../io/context';
+import type { LoopReport } from '../optimizer/report';
 import type { Action } from '../plan/actions';
 import type { NodeId } from '../plan/nodes';
 
@@ -37,6 +38,8 @@ export interface TaskMetrics {
   shuffleWriteMs: number;
   spilledBytes: number;
   peakExecutionBytes: number;
+  /** What the optimizer did, for each loop that it was given. */
+  loops?: LoopReport[];
   /** The file that was opened last. */
   inputFile?: string;
   /** In a task that computes several partitions, the one that it began last. */

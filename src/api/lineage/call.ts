@@ -60,6 +60,7 @@ export class Call {
     const closure = this.value(fs, 'a function');
     return {
       ...closure,
+      site: this.site,
       changesRecords: fs.map((f) => this.changesShared(f)).reduce(joinChanges, []),
     };
   }
@@ -68,7 +69,11 @@ export class Call {
   awaitedFn(f: UserFunction, usual = true): PlannedFunction {
     this.callable(f);
     if (usual) this.checkParameters(f);
-    return { ...this.value(f, 'the function'), changesRecords: this.changesShared(f) };
+    return {
+      ...this.value(f, 'the function'),
+      site: this.site,
+      changesRecords: this.changesShared(f),
+    };
   }
 
   /** Captures a comparator or a key function, if there is one. */

@@ -24,6 +24,9 @@ export type Meaning =
   | { readonly is: 'captured'; readonly value: unknown; readonly changes: boolean }
   | { readonly is: 'global' };
 
+export const isConstant = ({ defs: [first] }: Variable): boolean =>
+  first?.type === 'Variable' && first.parent.kind === 'const';
+
 /** A template's code, parsed. Its first line declares the captured variables. */
 class Script {
   readonly root: FunctionNode | ClassNode;
@@ -41,10 +44,13 @@ class Script {
     const own = tree.nodes.filter(({ start }) => start >= this.bodyStart);
     this.isDynamic = own.some(({ type }) => type === 'WithStatement');
     this.root = own.findLast((node) => isFunction(node) || isClass(node))!;
-    for (const [, slot, name] of code.slice(0, this.bodyStart).matchAll(/case (\d+):return (.+?)=/g))
+    for (const [, slot, name] of code
+      .slice(0, this.bodyStart)
+      .matchAll(/case (\d+):return (.+?)=/g))
       this.slots.set(name, Number(slot));
     for (const node of own) {
-      if (node.type !== 'CallExpression' || !code.startsWith('$spark.assigned(', node.start)) continue;
+      if (node.type !== 'CallExpression' || !code.startsWith('$spark.assigned(', node.start))
+        continue;
       const slot = node.arguments.at(-2);
       if (slot?.type === 'Literal') this.assignedSlots.add(slot.value as number);
     }
@@ -53,7 +59,8 @@ class Script {
       if ((scope.block as Node).start < this.bodyStart) continue;
       for (const variable of scope.variables) {
         const uses = variable.references.map(({ identifier }) => identifier);
-        for (const name of [...variable.identifiers, ...uses]) this.variables.set(name as Node, variable);
+        for (const name of [...variable.identifiers, ...uses])
+          this.variables.set(name as Node, variable);
       }
     }
   }
@@ -117,7 +124,9 @@ export class Definition {
     const variable = variables.get(identifier);
     if (variable) {
       const isOwnName = variable.identifiers[0] === root.id;
-      return isOwnName ? { is: 'captured', value: this.made, changes: false } : { is: 'local', variable };
+      return isOwnName
+        ? { is: 'captured', value: this.made, changes: false }
+        : { is: 'local', variable };
     }
     const slot = slots.get(identifier.name);
     if (slot === undefined) return { is: 'global' };

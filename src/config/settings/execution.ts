@@ -13,6 +13,18 @@ export const executionSettings = {
     description:
       "The part of an executor's heap that operators and the cache share. The rest is for the objects of your own functions.",
   },
+  'spark.optimizer.enabled': {
+    type: 'boolean',
+    default: 'true',
+    description:
+      'Whether [the optimizer](optimizer.md) compiles closures. It changes only the time.',
+  },
+  'spark.optimizer.minInputSize': {
+    type: 'size',
+    unit: 'b',
+    default: '256k',
+    description: 'A smaller partition of text, CSV or JSON is not worth compiling a loop for.',
+  },
   'spark.local.dir': {
     type: 'string',
     description:

@@ -22,7 +22,7 @@ export function* withFolderColumns(
   const columns = source.format === 'parquet' ? source.columns : undefined;
   const folderValues = values.filter(([name]) => columns?.includes(name) ?? true);
   const outer = (shape: Shape): Shape =>
-    shapes.get(shape) ?? shapes.set(shape, { ...shape, folderValues }).get(shape)!;
+    shapes.get(shape) ?? shapes.set(shape, { ...shape, folderValues, order: columns }).get(shape)!;
   const inner = scan && scanWithin(scan, values, outer);
   for (const batch of read(withoutColumns(source, values), inner)) {
     yield batch instanceof ScannedBatch

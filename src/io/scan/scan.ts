@@ -28,6 +28,8 @@ export type Shape = (
 ) & {
   /** What partition folders add to each row that is not odd. A table has none as its own field. */
   readonly folderValues?: FolderValues;
+  /** The order of a row's fields, if those from folders do not simply come last. */
+  readonly order?: readonly string[];
 };
 
 export interface Field {

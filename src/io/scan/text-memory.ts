@@ -20,7 +20,8 @@ export type TextKernels = { readonly memory: Memory } & Readonly<
   >
 >;
 
-const PAGE_BYTES = 1 << 16;
+/** The kernels' own data lies below. kernels/text.ts asks for room for all the regions. */
+const FIRST_REGION = 1 << 16;
 const REGION_BYTES = 4 << 20;
 /** A reader and a loop need one each, and a task may have several pipelines open. */
 const REGIONS = 16;
@@ -29,8 +30,6 @@ const SLACK = 64;
 const WIDE = /[\u0100-\uffff]/;
 
 export const kernels = instantiate<TextKernels>(Buffer.from(TEXT_KERNELS, 'base64'), {});
-const firstRegion = kernels.memory.buffer.byteLength;
-kernels.memory.grow((REGIONS * REGION_BYTES + PAGE_BYTES) / PAGE_BYTES);
 
 export const bytes = new Uint8Array(kernels.memory.buffer);
 export const words = new Int32Array(kernels.memory.buffer);
@@ -48,7 +47,7 @@ export class Region {
     private readonly index: number,
     private readonly task: object,
   ) {
-    this.next = this.kept = firstRegion + index * REGION_BYTES;
+    this.next = this.kept = FIRST_REGION + index * REGION_BYTES;
     this.end = this.next + REGION_BYTES - SLACK;
   }
 

@@ -1,6 +1,19 @@
 import { JsonKind } from '../../io/scan/json-cells';
 import { throws, Unsupported } from '../code/unsupported';
-import { BOOLEAN, FALSE, FOREIGN, Known, NOTHING, NUMBER, PRIMITIVE, Real, STRING, TRUE, UNDEFINED, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  FALSE,
+  FOREIGN,
+  Known,
+  NOTHING,
+  NUMBER,
+  PRIMITIVE,
+  Real,
+  STRING,
+  TRUE,
+  UNDEFINED,
+  type Value,
+} from '../code/value';
 import { expectFixedItems, fixedItems } from '../values/arrays';
 import { change, storable } from '../values/changes';
 import { compare } from '../values/comparisons';
@@ -17,7 +30,8 @@ import { type Call, callText, type Compile, type Group } from './entry';
 /** A whole number that is the same for every record, or `otherwise` if it is left out. */
 function fixedInteger(value: Value | undefined, otherwise: number): number {
   if (!value || value.is(UNDEFINED)) return otherwise;
-  if (value instanceof Known && Number.isSafeInteger(value.value)) return (value.value as number) + 0;
+  if (value instanceof Known && Number.isSafeInteger(value.value))
+    return (value.value as number) + 0;
   throw new Unsupported('takes a position that is not fixed');
 }
 
@@ -25,8 +39,14 @@ function fixedInteger(value: Value | undefined, otherwise: number): number {
 function visit(call: Call, index: number, items: readonly Value[], ...before: Value[]): Value {
   const { c, self, args } = call;
   if (args.length > before.length + 1 || !args[0]) throw new Unsupported('gives a callback a this');
-  const result = c.call(args[0], NOTHING, [...before, items[index], new Known(index), identityOf(self)]);
-  if (self instanceof Items && c.read(self.ref.cell) !== self) throw new Unsupported('changes an array while it goes through it');
+  const result = c.call(args[0], NOTHING, [
+    ...before,
+    items[index],
+    new Known(index),
+    identityOf(self),
+  ]);
+  if (self instanceof Items && c.read(self.ref.cell) !== self)
+    throw new Unsupported('changes an array while it goes through it');
   return result;
 }
 
@@ -57,7 +77,10 @@ const map: Compile = (call) => {
   }
   const { selection } = self;
   const run = deferred(call, selection, selection.from === 0);
-  return fieldsOf({ ...selection, convert: (field, position) => run(selection.convert?.(field, position) ?? field, position) });
+  return fieldsOf({
+    ...selection,
+    convert: (field, position) => run(selection.convert?.(field, position) ?? field, position),
+  });
 };
 
 const filter: Compile = (call) => {
@@ -69,7 +92,11 @@ const filter: Compile = (call) => {
   const items = itemsOf(call);
   const kept = arrayOf([]);
   items.forEach((item, index) => {
-    c.branch(truthOf(c, visit(call, index, items)), () => c.callMethod(kept, new Known('push'), [item]), () => NOTHING);
+    c.branch(
+      truthOf(c, visit(call, index, items)),
+      () => c.callMethod(kept, new Known('push'), [item]),
+      () => NOTHING,
+    );
   });
   return kept;
 };
@@ -86,8 +113,10 @@ const reduce: Compile = (call) => {
 const slice: Compile = ({ c, self, args }) => {
   const [from, until] = [fixedInteger(args[0], 0), fixedInteger(args[1], Infinity)];
   const old = self instanceof Fields ? self.selection : undefined;
-  if (!old || old.keep || from < 0 || (old.popped > 0 && until >= 0 && until < Infinity)) return arrayOf(expectFixedItems(c, self).slice(from, until));
-  const end = until < 0 ? { popped: old.popped - until } : { until: Math.min(old.until, old.from + until) };
+  if (!old || old.keep || from < 0 || (old.popped > 0 && until >= 0 && until < Infinity))
+    return arrayOf(expectFixedItems(c, self).slice(from, until));
+  const end =
+    until < 0 ? { popped: old.popped - until } : { until: Math.min(old.until, old.from + until) };
   return fieldsOf({ ...old, from: old.from + from, ...end });
 };
 
@@ -95,17 +124,29 @@ function itemAt(c: Compiler, self: Value, index: number): Value {
   const array = identityOf(self);
   if (index >= 0) return c.member(array, new Known(index));
   const length = numberOf(c, c.member(array, new Known('length')));
-  return c.member(array, length instanceof Known ? new Known((length.value as number) + index) : c.pure(`${length.code} - ${-index}`, NUMBER));
+  return c.member(
+    array,
+    length instanceof Known
+      ? new Known((length.value as number) + index)
+      : c.pure(`${length.code} - ${-index}`, NUMBER),
+  );
 }
 
 /** For `pop` and `shift`. */
 function remove(index: 0 | -1): Compile {
   return ({ c, self }) => {
     const item = itemAt(c, self, index);
-    if (self instanceof Items) c.write(self.ref.cell, new Items(self.ref, self.items.toSpliced(index, 1)));
+    if (self instanceof Items)
+      c.write(self.ref.cell, new Items(self.ref, self.items.toSpliced(index, 1)));
     else if (self instanceof Fields && !self.selection.keep) {
       const { from, popped } = self.selection;
-      c.write(self.ref.cell, new Fields(self.ref, { ...self.selection, ...(index === 0 ? { from: from + 1 } : { popped: popped + 1 }) }));
+      c.write(
+        self.ref.cell,
+        new Fields(self.ref, {
+          ...self.selection,
+          ...(index === 0 ? { from: from + 1 } : { popped: popped + 1 }),
+        }),
+      );
     } else throw new Unsupported('shortens an array that has been built');
     return item;
   };
@@ -118,7 +159,12 @@ const push: Compile = ({ c, self, args }) => {
   }
   if (self instanceof Known) throw new Unsupported('changes a captured array');
   const array = c.code(build(c, identityOf(self)));
-  return change(c, `${array}.push(${args.map((arg) => storable(c, arg)).join(', ')})`, `${array}.length -= ${args.length};`, NUMBER);
+  return change(
+    c,
+    `${array}.push(${args.map((arg) => storable(c, arg)).join(', ')})`,
+    `${array}.length -= ${args.length};`,
+    NUMBER,
+  );
 };
 
 /** For a method that only reads a real array of plain data. */
@@ -126,8 +172,10 @@ function reads(type: number): Compile {
   return (call) => {
     const { c, self, args } = call;
     const [array, ...rest] = [identityOf(self), ...args].map((value) => build(c, value));
-    const isPlain = (value: Value): boolean => (value instanceof Known ? isPlainData(value.value) : !(value.type & FOREIGN));
-    if (![array, ...rest].every(isPlain)) throw new Unsupported('goes through an array that holds more than data');
+    const isPlain = (value: Value): boolean =>
+      value instanceof Known ? isPlainData(value.value) : !(value.type & FOREIGN);
+    if (![array, ...rest].every(isPlain))
+      throw new Unsupported('goes through an array that holds more than data');
     return c.attempt(callText(call, array, rest), type);
   };
 }
@@ -136,25 +184,50 @@ const includes: Compile = (call) => {
   const { c, self, args } = call;
   const items = args.length === 1 ? fixedItems(c, self) : undefined;
   // Unlike ===, it finds NaN.
-  if (!items?.every((item) => item instanceof Known && !Number.isNaN(item.value))) return reads(BOOLEAN)(call);
+  if (!items?.every((item) => item instanceof Known && !Number.isNaN(item.value)))
+    return reads(BOOLEAN)(call);
   const from = (index: number): Value =>
-    index === items.length ? FALSE : c.branch(compare(c, '===', args[0], items[index]), () => TRUE, () => from(index + 1));
+    index === items.length
+      ? FALSE
+      : c.branch(
+          compare(c, '===', args[0], items[index]),
+          () => TRUE,
+          () => from(index + 1),
+        );
   return build(c, from(0));
 };
 
 const join: Compile = (call) => {
-  const { c, self, args: [separator = NOTHING] } = call;
-  if (!(self instanceof Items) || !(separator instanceof Known && separator.is(PRIMITIVE))) return reads(STRING)(call);
+  const {
+    c,
+    self,
+    args: [separator = NOTHING],
+  } = call;
+  if (!(self instanceof Items) || !(separator instanceof Known && separator.is(PRIMITIVE)))
+    return reads(STRING)(call);
   const between = separator.is(UNDEFINED) ? new Known(',') : separator;
-  const shown = self.items.map((item) => c.branch(isNullish(c, item), () => new Known(''), () => item));
-  return joined(c, shown.flatMap((item, index) => (index === 0 ? item : [between, item])));
+  const shown = self.items.map((item) =>
+    c.branch(
+      isNullish(c, item),
+      () => new Known(''),
+      () => item,
+    ),
+  );
+  return joined(
+    c,
+    shown.flatMap((item, index) => (index === 0 ? item : [between, item])),
+  );
 };
 
 const isArray: Compile = ({ c, args }) =>
   opened(c, args[0] ?? NOTHING, (value) => {
     if (value instanceof JsonContents) return value.json.kindIs(c, '===', JsonKind.ARRAY);
     if (value instanceof Real) return c.attempt(`Array.isArray(${value.code})`, BOOLEAN);
-    return new Known(value instanceof Known ? Array.isArray(value.value) : (value as Unbuilt).prototype === Array.prototype);
+    return new Known(
+      value instanceof Known
+        ? Array.isArray(value.value)
+        : (value as Unbuilt).prototype === Array.prototype,
+    );
   });
 
 export const ARRAYS: Group[] = [

@@ -9,7 +9,11 @@ import { type Call, callText, type Compile, type Group } from './entry';
 function read(typeOf: (self: Value) => number): Compile {
   return (call) => {
     const { c, self, args } = call;
-    return c.define(callText(call, build(c, self), [build(c, args[0] ?? NOTHING)]), typeOf(self), 'load');
+    return c.define(
+      callText(call, build(c, self), [build(c, args[0] ?? NOTHING)]),
+      typeOf(self),
+      'load',
+    );
   };
 }
 
@@ -28,7 +32,12 @@ const set: Compile = (call) => {
   const value = storable(c, args[1] ?? NOTHING);
   const old = c.define(`${map}.get(${key})`, PLAIN, 'load').code;
   const existed = c.define(`${old} !== undefined || ${map}.has(${key})`, BOOLEAN, 'load').code;
-  change(c, `${map}.set(${key}, ${value})`, `if (${existed}) ${map}.set(${key}, ${old}); else ${map}.delete(${key});`, PLAIN);
+  change(
+    c,
+    `${map}.set(${key}, ${value})`,
+    `if (${existed}) ${map}.set(${key}, ${old}); else ${map}.delete(${key});`,
+    PLAIN,
+  );
   return self;
 };
 
@@ -36,7 +45,12 @@ const add: Compile = (call) => {
   const { c, self } = call;
   const [members, key] = changeable(call);
   const before = c.define(`${members}.size`, NUMBER, 'load').code;
-  change(c, `${members}.add(${key})`, `if (${members}.size > ${before}) ${members}.delete(${key});`, PLAIN);
+  change(
+    c,
+    `${members}.add(${key})`,
+    `if (${members}.size > ${before}) ${members}.delete(${key});`,
+    PLAIN,
+  );
   return self;
 };
 

@@ -7,7 +7,8 @@ import { opened } from '../values/unbuilt';
 import { allOf, type Call, type Compile, type Group, pure } from './entry';
 
 function timeIn({ c, self }: Call): Built {
-  const time = self instanceof Real ? c.define(`${self.code}.getTime()`, NUMBER, 'load') : timeOf(c, self);
+  const time =
+    self instanceof Real ? c.define(`${self.code}.getTime()`, NUMBER, 'load') : timeOf(c, self);
   if (!time) throw new Unsupported('reads a date that has members of its own');
   return time;
 }
@@ -28,11 +29,17 @@ const construct: Compile = ({ c, args }) => {
     const expression = `new Date(${parts.map((part) => c.code(part)).join(', ')}).getTime()`;
     if (parts.some(({ type }) => type & BIGINT)) return c.attempt(expression, NUMBER);
     if (!parts.every((part) => part instanceof Known)) return costly(c, expression, NUMBER, parts);
-    return new Known(Reflect.construct(Date, parts.map(({ value }) => value)).getTime());
+    return new Known(
+      Reflect.construct(
+        Date,
+        parts.map(({ value }) => value),
+      ).getTime(),
+    );
   };
   c.assumeNative(Date.prototype, 'getTime');
   const one = (value: Value): Value => timeOf(c, value) ?? timeFrom([primitiveOf(c, value)]);
-  const time = args.length === 1 ? opened(c, args[0], one) : timeFrom(args.map((arg) => primitiveOf(c, arg)));
+  const time =
+    args.length === 1 ? opened(c, args[0], one) : timeFrom(args.map((arg) => primitiveOf(c, arg)));
   return dateOf(primitiveOf(c, time));
 };
 

@@ -9,14 +9,25 @@ import type { Call } from './entry';
  * A callback for fields, to be run later and only for those that are used. It is tried now, and
  * must have no guard and no effect. It sees the variables as they are now.
  */
-export function deferred({ c, args: [callback, ...others] }: Call, selection: Selection, usesIndex: boolean): (item: Value, index: Value) => Value {
+export function deferred(
+  { c, args: [callback, ...others] }: Call,
+  selection: Selection,
+  usesIndex: boolean,
+): (item: Value, index: Value) => Value {
   const cells = new Map(c.state.cells);
   const run = (item: Value, index: Value): Value => {
     const { cells: present } = c.state;
     c.state = { ...c.state, cells: new Map(cells) };
-    const result = c.call(callback ?? NOTHING, NOTHING, [item, usesIndex ? index : UNKNOWABLE, UNKNOWABLE]);
-    const changed = [...c.state.cells].some(([cell, value]) => (cells.get(cell) ?? (cell.born < born ? cell.initial : value)) !== value);
-    if (changed || !result.is(PRIMITIVE)) throw new Unsupported('gives fields a callback that does more than compute a value');
+    const result = c.call(callback ?? NOTHING, NOTHING, [
+      item,
+      usesIndex ? index : UNKNOWABLE,
+      UNKNOWABLE,
+    ]);
+    const changed = [...c.state.cells].some(
+      ([cell, value]) => (cells.get(cell) ?? (cell.born < born ? cell.initial : value)) !== value,
+    );
+    if (changed || !result.is(PRIMITIVE))
+      throw new Unsupported('gives fields a callback that does more than compute a value');
     c.state = { ...c.state, cells: present };
     return result;
   };
@@ -26,7 +37,8 @@ export function deferred({ c, args: [callback, ...others] }: Call, selection: Se
     const [field, position] = [new Slice(selection.text.text, 'start', 'end'), c.variable(NUMBER)];
     run(selection.convert?.(field, position) ?? field, position);
   });
-  if (others.length > 0 || c.impurities > impurities) throw new Unsupported('gives fields a callback that may throw');
+  if (others.length > 0 || c.impurities > impurities)
+    throw new Unsupported('gives fields a callback that may throw');
   return run;
 }
 
@@ -39,4 +51,3 @@ const UNKNOWABLE = new (class extends Undecided {
   member = this.decide;
   isNullish = this.decide;
 })();
-

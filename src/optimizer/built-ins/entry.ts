@@ -27,7 +27,10 @@ export interface Entry {
 }
 
 /** A holder, such as `Math` or `String.prototype`, and how to compile each of its functions. */
-export type Group = readonly [holder: object, entries: Record<string, Compile | Pick<Entry, 'compile' | 'construct'>>];
+export type Group = readonly [
+  holder: object,
+  entries: Record<string, Compile | Pick<Entry, 'compile' | 'construct'>>,
+];
 
 /** The text of the real call. */
 export function callText({ c, entry }: Call, self: Built, args: readonly Built[]): string {
@@ -53,7 +56,8 @@ function real(type: number, mayThrow: boolean): Compile {
     }
     const text = callText(call, self, args);
     // A bigint does not convert to a number.
-    if (mayThrow || args.some((arg) => arg.type & BIGINT)) return c.attempt(text, type, { coded: codedOf(inputs) });
+    if (mayThrow || args.some((arg) => arg.type & BIGINT))
+      return c.attempt(text, type, { coded: codedOf(inputs) });
     return costly(c, text, type, inputs);
   };
 }

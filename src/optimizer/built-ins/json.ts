@@ -16,15 +16,21 @@ const parse: Compile = ({ c, entry, args }) => {
     const region = c.scratch();
     // Which members are used is known only once the rest of the loop has been read.
     const addresses = { table: 0, cells: 0 };
-    const [table, cells] = Object.keys(addresses).map((name) => c.eachBatch(`${c.constant(addresses)}.${name}`));
+    const [table, cells] = Object.keys(addresses).map((name) =>
+      c.eachBatch(`${c.constant(addresses)}.${name}`),
+    );
     const document = new JsonDocument(text.text, cells, entry.fn as typeof JSON.parse);
     c.finishers.push(() => {
       addresses.table = JsonScanner.of(region, document.paths)?.table ?? -1;
       addresses.cells = region.allot(CELL_BYTES * (document.paths.length + 1));
-      if (addresses.table < 0 || addresses.cells < 0) throw new Unsupported('uses too many members', 'whole');
+      if (addresses.table < 0 || addresses.cells < 0)
+        throw new Unsupported('uses too many members', 'whole');
       region.keep();
     });
-    c.guard(c.define(c.invoke(kernels.scanJson, text.start, text.end, table, cells), NUMBER, 'effect').code);
+    c.guard(
+      c.define(c.invoke(kernels.scanJson, text.start, text.end, table, cells), NUMBER, 'effect')
+        .code,
+    );
     c.gains++;
     return document.root;
   });

@@ -1,4 +1,14 @@
-import { BIGINT, BOOLEAN, codedOf, FALSE, Known, NOTHING, NUMBER, Real, STRING } from '../code/value';
+import {
+  BIGINT,
+  BOOLEAN,
+  codedOf,
+  FALSE,
+  Known,
+  NOTHING,
+  NUMBER,
+  Real,
+  STRING,
+} from '../code/value';
 import { kernels } from '../../io/scan/text-memory';
 import { numberOf, primitiveOf } from '../values/conversions';
 import { Slice } from '../values/slice';
@@ -18,7 +28,8 @@ function ofNumbers(type: number): Compile {
 const testsNumber: Compile = (call) =>
   cases(call.c, call.args[0] ?? NOTHING, (value) => {
     if (!(value.type & NUMBER)) return FALSE;
-    if (value instanceof Real) return call.c.pure(callText(call, NOTHING, [value]), BOOLEAN, { coded: codedOf([value]) });
+    if (value instanceof Real)
+      return call.c.pure(callText(call, NOTHING, [value]), BOOLEAN, { coded: codedOf([value]) });
     return pure(BOOLEAN)({ ...call, args: [value] });
   });
 
@@ -28,12 +39,22 @@ function parser(finish: (decimal: string) => string, usesRadix: boolean): Compil
     const { c } = call;
     const [text = NOTHING, radix = NOTHING] = call.args;
     const args = usesRadix ? [primitiveOf(c, radix)] : [];
-    const isDecimal = args.every((arg) => arg instanceof Known && [undefined, 0, 10].includes(arg.value as number));
+    const isDecimal = args.every(
+      (arg) => arg instanceof Known && [undefined, 0, 10].includes(arg.value as number),
+    );
     return cases(c, text, (each) => {
-      if (!(each instanceof Slice) || !isDecimal) return pure(NUMBER)({ ...call, args: [each, ...args] });
+      if (!(each instanceof Slice) || !isDecimal)
+        return pure(NUMBER)({ ...call, args: [each, ...args] });
       const { code } = c.pure(c.invoke(kernels.decimal, each.start, each.end), NUMBER);
       const slowly = () => pure(NUMBER)({ ...call, args: [each, ...args] });
-      return build(c, c.branch(c.pure(`${code} === ${code}`, BOOLEAN), () => c.pure(finish(code), NUMBER), slowly));
+      return build(
+        c,
+        c.branch(
+          c.pure(`${code} === ${code}`, BOOLEAN),
+          () => c.pure(finish(code), NUMBER),
+          slowly,
+        ),
+      );
     });
   };
 }

@@ -1,11 +1,29 @@
 import { kernels, bytes } from '../../io/scan/text-memory';
 import { Unsupported } from '../code/unsupported';
-import { BOOLEAN, Known, NOTHING, NUMBER, STRING, UNDEFINED, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  DATA,
+  Known,
+  NOTHING,
+  NUMBER,
+  PRIMITIVE,
+  STRING,
+  UNDEFINED,
+  type Value,
+} from '../code/value';
 import type { Compiler } from '../values/compiler';
 import { joined, numberOf } from '../values/conversions';
 import { fieldsOf, textSeparator } from '../values/fields';
+import { arrayOf } from '../values/objects';
 import { exactBytes, Slice } from '../values/slice';
-import { afterSpaces, beforeSpaces, findText, fromEitherEnd, holdsAt, withinLength } from '../values/text-helpers';
+import {
+  afterSpaces,
+  beforeSpaces,
+  findText,
+  fromEitherEnd,
+  holdsAt,
+  withinLength,
+} from '../values/text-helpers';
 import { build, cases, collapse } from '../values/unbuilt';
 import { allOf, type Call, type Compile, fallible, type Group, pure } from './entry';
 import { patternSeparator, withPattern } from './patterns';
@@ -16,7 +34,13 @@ function onBytes(type: number, compile: (text: Slice, call: Call) => Value | und
 }
 
 /** The address for a position that may be left out. */
-function addressOf(c: Compiler, text: Slice, position: Value = NOTHING, limit: typeof withinLength, otherwise: string): string {
+function addressOf(
+  c: Compiler,
+  text: Slice,
+  position: Value = NOTHING,
+  limit: typeof withinLength,
+  otherwise: string,
+): string {
   const address = (each: Value): Value => {
     if (each.is(UNDEFINED)) return c.pure(otherwise, NUMBER);
     const { code } = text.length(c);
@@ -36,7 +60,10 @@ const trimming = (front: boolean, back: boolean): Compile =>
 const matching = (test: (c: Compiler, text: Slice, units: Uint8Array) => string): Compile =>
   onBytes(BOOLEAN, (text, { c, args }) => {
     const units = args.length === 1 ? exactBytes(args[0]) : undefined;
-    return units && c.pure(`${text.length(c).code} >= ${units.length} && ${test(c, text, units)}`, BOOLEAN);
+    return (
+      units &&
+      c.pure(`${text.length(c).code} >= ${units.length} && ${test(c, text, units)}`, BOOLEAN)
+    );
   });
 
 /** Longer texts are left to V8, whose search is better. */
@@ -50,10 +77,20 @@ function search(c: Compiler, text: Slice, sought: Value, from?: Value): string |
   return c.pure(c.invoke(fn, start, text.end, c.constant(wanted)), NUMBER).code;
 }
 
-const split: Compile = ({ c, self, args: [given, limit = NOTHING] }) => {
+const split: Compile = (call) => {
+  const {
+    c,
+    self,
+    args: [given = NOTHING, limit = NOTHING],
+  } = call;
+  if ([self, given, limit].every((value) => value instanceof Known && value.is(PRIMITIVE))) {
+    const { value } = pure(DATA)(call) as Known<string[]>;
+    return arrayOf(value.map((field) => new Known(field)));
+  }
   const units = exactBytes(given);
   const separator = units?.length ? textSeparator(c, units) : patternSeparator(c, given);
-  if (!separator || !(limit instanceof Known && limit.is(NUMBER | UNDEFINED))) throw new Unsupported('splits by something other than a fixed separator');
+  if (!separator || !(limit instanceof Known && limit.is(NUMBER | UNDEFINED)))
+    throw new Unsupported('splits by something other than a fixed separator');
   c.assume(String.prototype, Symbol.split);
   c.gains++;
   const until = limit.value === undefined ? Infinity : (limit.value as number) >>> 0;
@@ -75,32 +112,55 @@ export const STRINGS: Group[] = [
       split,
       slice: onBytes(STRING, (text, { c, args }) => {
         const start = addressOf(c, text, args[0], fromEitherEnd, text.start);
-        return text.between(c, start, `Math.max(${start}, ${addressOf(c, text, args[1], fromEitherEnd, text.end)})`);
+        return text.between(
+          c,
+          start,
+          `Math.max(${start}, ${addressOf(c, text, args[1], fromEitherEnd, text.end)})`,
+        );
       }),
       substring: onBytes(STRING, (text, { c, args }) => {
-        const both = [text.start, text.end].map((edge, at) => addressOf(c, text, args[at], withinLength, edge)).join();
+        const both = [text.start, text.end]
+          .map((edge, at) => addressOf(c, text, args[at], withinLength, edge))
+          .join();
         return text.between(c, `Math.min(${both})`, `Math.max(${both})`);
       }),
       trim: trimming(true, true),
       trimStart: trimming(true, false),
       trimEnd: trimming(false, true),
       startsWith: matching((c, { start }, units) => c.invoke(holdsAt, start, c.constant(units))),
-      endsWith: matching((c, { end }, units) => c.invoke(holdsAt, `${end} - ${units.length}`, c.constant(units))),
+      endsWith: matching((c, { end }, units) =>
+        c.invoke(holdsAt, `${end} - ${units.length}`, c.constant(units)),
+      ),
       includes: onBytes(BOOLEAN, (text, { c, args }) => {
         const found = search(c, text, args[0], args[1]);
         return found === undefined ? undefined : c.pure(`${found} < ${text.end}`, BOOLEAN);
       }),
       indexOf: onBytes(NUMBER, (text, { c, args }) => {
         const found = search(c, text, args[0], args[1]);
-        return found === undefined ? undefined : c.pure(`${found} < ${text.end} ? ${found} - ${text.start} : -1`, NUMBER);
+        return found === undefined
+          ? undefined
+          : c.pure(`${found} < ${text.end} ? ${found} - ${text.start} : -1`, NUMBER);
       }),
       charCodeAt: onBytes(NUMBER, (text, call) => {
         const { c, args } = call;
-        const at = c.pure(`${text.start} + (Math.trunc(${c.code(numberOf(c, args[0] ?? NOTHING))}) || 0)`, NUMBER).code;
-        const unit = c.pure(`${at} >= ${text.start} && ${at} < ${text.end} ? ${c.constant(bytes)}[${at}] : 255`, NUMBER);
-        return build(c, c.branch(c.pure(`${unit.code} < 255`, BOOLEAN), () => unit, () => pure(NUMBER)(call)));
+        const at = c.pure(
+          `${text.start} + (Math.trunc(${c.code(numberOf(c, args[0] ?? NOTHING))}) || 0)`,
+          NUMBER,
+        ).code;
+        const unit = c.pure(
+          `${at} >= ${text.start} && ${at} < ${text.end} ? ${c.constant(bytes)}[${at}] : 255`,
+          NUMBER,
+        );
+        return build(
+          c,
+          c.branch(
+            c.pure(`${unit.code} < 255`, BOOLEAN),
+            () => unit,
+            () => pure(NUMBER)(call),
+          ),
+        );
       }),
-      toString: ({ self }) => self,
+      toString: ({ self }: Call) => self,
       ...allOf('toLowerCase toUpperCase charAt substr concat', pure(STRING)),
       ...allOf('padStart padEnd repeat normalize', fallible(STRING)),
       lastIndexOf: pure(NUMBER),

@@ -9,7 +9,15 @@ import { NUMBERS } from './numbers';
 import { PATTERNS } from './patterns';
 import { STRINGS } from './strings';
 
-const GROUPS: readonly Group[] = [...STRINGS, ...PATTERNS, ...NUMBERS, ...DATES, ...ARRAYS, ...COLLECTIONS, ...JSON_TEXT];
+const GROUPS: readonly Group[] = [
+  ...STRINGS,
+  ...PATTERNS,
+  ...NUMBERS,
+  ...DATES,
+  ...ARRAYS,
+  ...COLLECTIONS,
+  ...JSON_TEXT,
+];
 
 /** A function that has been replaced is not the built-in, and gets no entry. */
 const ENTRIES = GROUPS.flatMap(([holder, entries]) =>
@@ -18,12 +26,16 @@ const ENTRIES = GROUPS.flatMap(([holder, entries]) =>
     const isGetter = isNative(fn, `get ${name}`);
     const isMethod = Object.hasOwn(holder, 'constructor');
     const parts = typeof given === 'function' ? { compile: given } : given;
-    return isGetter || isNative(fn, name) ? [{ holder, name, fn, isMethod, isGetter, ...parts }] : [];
+    return isGetter || isNative(fn, name)
+      ? [{ holder, name, fn, isMethod, isGetter, ...parts }]
+      : [];
   }),
 );
 
 const byFunction = new Map<unknown, Entry>(ENTRIES.map((entry) => [entry.fn, entry]));
-const holders = new Set<unknown>(GROUPS.flatMap(([holder]) => (holder === globalThis ? [] : [holder])));
+const holders = new Set<unknown>(
+  GROUPS.flatMap(([holder]) => (holder === globalThis ? [] : [holder])),
+);
 
 export const builtInFor = (fn: object): Entry | undefined => byFunction.get(fn);
 

@@ -1,7 +1,18 @@
 import type { Line, Statement } from './statements';
 import { Dropped, throws, Unsupported } from './unsupported';
 import {
-  BOOLEAN, type Built, type Cell, Choice, codedOf, FALSE, Known, NOTHING, Real, type Traits, TRUE, type Value,
+  BOOLEAN,
+  type Built,
+  type Cell,
+  Choice,
+  codedOf,
+  FALSE,
+  Known,
+  NOTHING,
+  Real,
+  type Traits,
+  TRUE,
+  type Value,
 } from './value';
 
 /** What holds on one way through the code. */
@@ -104,7 +115,8 @@ export class Builder {
   /** An expression that cannot throw, and whose value does not depend on when it is computed. */
   pure(expression: string, type: number, traits?: Traits): Real {
     const { computed } = this.state;
-    if (!computed.has(expression)) computed.set(expression, this.define(expression, type, 'pure', traits));
+    if (!computed.has(expression))
+      computed.set(expression, this.define(expression, type, 'pure', traits));
     return computed.get(expression)!;
   }
 
@@ -112,7 +124,11 @@ export class Builder {
   attempt(expression: string, type: number, traits?: Traits): Real {
     const result = this.variable(type, traits);
     this.exits++;
-    this.emit(`try { ${result.code} = ${expression}; } catch { ${this.exit} }`, 'effect', result.code);
+    this.emit(
+      `try { ${result.code} = ${expression}; } catch { ${this.exit} }`,
+      'effect',
+      result.code,
+    );
     return result;
   }
 
@@ -147,13 +163,20 @@ export class Builder {
 
   not(flag: Built): Built {
     if (flag instanceof Known) return flag.value ? FALSE : TRUE;
-    return flag.traits.negates ?? this.pure(`!${flag.code}`, BOOLEAN, { negates: flag, coded: codedOf([flag]) });
+    return (
+      flag.traits.negates ??
+      this.pure(`!${flag.code}`, BOOLEAN, { negates: flag, coded: codedOf([flag]) })
+    );
   }
 
   /** Runs `use` on each value that this one may be, in a branch of its own. */
   each(value: Value, use: (value: Value) => Value): Value {
     if (!(value instanceof Choice)) return use(value);
-    return this.branch(value.flag, () => this.each(value.yes, use), () => this.each(value.no, use));
+    return this.branch(
+      value.flag,
+      () => this.each(value.yes, use),
+      () => this.each(value.no, use),
+    );
   }
 
   branch(flag: Built, ifTrue: () => Value, ifFalse: () => Value): Value {
@@ -167,7 +190,8 @@ export class Builder {
     const going = arms.filter(({ outcome }) => isValue(outcome));
     const left = arms.flatMap(({ outcome }) => (outcome instanceof Unsupported ? outcome : []));
     const unknown = left.filter(({ kind }) => kind !== 'error');
-    if (going.length === 0 && (unknown.length > 0 || left.length === 2)) throw unknown[0] ?? left[0];
+    if (going.length === 0 && (unknown.length > 0 || left.length === 2))
+      throw unknown[0] ?? left[0];
     if (unknown.length > 0 && !this.mayAbandon) throw unknown[0];
     this.abandoned.push(...unknown);
     this.exits += left.length;
@@ -179,7 +203,10 @@ export class Builder {
     }
     // The arm that goes on is no longer conditional, and all that it has learnt still holds.
     const [first, second] = going[0] === yes ? [no, yes] : [yes, no];
-    this.block.push({ test: first === yes ? flag.code : `!${flag.code}`, yes: first.block, no: [] }, ...second.block);
+    this.block.push(
+      { test: first === yes ? flag.code : `!${flag.code}`, yes: first.block, no: [] },
+      ...second.block,
+    );
     if (going.length === 0) throw new Dropped();
     this.state = second.state;
     return second.outcome as Value;
@@ -187,7 +214,8 @@ export class Builder {
 
   choice(flag: Real, yes: Value, no: Value): Value {
     if (yes === no) return yes;
-    if (yes instanceof Real && no instanceof Real && yes.code === no.code && yes.type === no.type) return yes;
+    if (yes instanceof Real && no instanceof Real && yes.code === no.code && yes.type === no.type)
+      return yes;
     if (yes instanceof Known && no instanceof Known) {
       if (Object.is(yes.value, no.value)) return yes;
       if (yes.type === BOOLEAN && no.type === BOOLEAN) return yes.value ? flag : this.not(flag);
@@ -223,7 +251,8 @@ export class Builder {
       try {
         outcome = this.settle(work());
       } catch (end) {
-        if (end instanceof Unsupported && end.kind !== 'whole') this.block.push({ text: this.exit, is: 'effect' });
+        if (end instanceof Unsupported && end.kind !== 'whole')
+          this.block.push({ text: this.exit, is: 'effect' });
         else if (!(end instanceof Dropped)) throw end;
         outcome = end;
       }
@@ -235,7 +264,8 @@ export class Builder {
   private merge(flag: Real, yes: State, no: State): void {
     for (const cell of new Set([...yes.cells.keys(), ...no.cells.keys()])) {
       const [a, b] = [yes, no].map((state) => state.cells.get(cell) ?? cell.initial);
-      const merged = a && b && a !== b ? this.choice(flag, this.settle(a, yes), this.settle(b, no)) : (a ?? b)!;
+      const merged =
+        a && b && a !== b ? this.choice(flag, this.settle(a, yes), this.settle(b, no)) : (a ?? b)!;
       this.write(cell, merged);
     }
   }

@@ -1,7 +1,10 @@
 import { ownUses, type Statement } from './statements';
 
 /** Leaves out what computes a value that nothing reads. */
-export function dropUnused(statements: readonly Statement[], used = new Set<string>()): Statement[] {
+export function dropUnused(
+  statements: readonly Statement[],
+  used = new Set<string>(),
+): Statement[] {
   const kept: Statement[] = [];
   for (const statement of statements.toReversed()) {
     if ('text' in statement) {

@@ -35,14 +35,22 @@ export function codeOf(c: Builder, column: number): Real {
 }
 
 /** `compute` runs for the first row with these codes, and again once the variable `owner` changes. */
-export function remembered(c: Builder, columns: readonly number[], type: number, compute: () => Real, owner?: string): Real {
+export function remembered(
+  c: Builder,
+  columns: readonly number[],
+  type: number,
+  compute: () => Real,
+  owner?: string,
+): Real {
   const memo = c.constant(new Memo());
   const dictionaries = columns.map((column) => `${columnText(column)}.dictionary`);
   const values = c.eachBatch(`${memo}.over(${dictionaries.join()})`);
   const isOn = c.eachBatch(`${values}.length > 0`);
   const combined = columns.reduce((sum, column, at) => {
     const { code } = codeOf(c, column);
-    return at === 0 ? code : `(${sum}) * ${c.eachBatch(`${dictionaries[at]}.entries.length`)} + ${code}`;
+    return at === 0
+      ? code
+      : `(${sum}) * ${c.eachBatch(`${dictionaries[at]}.entries.length`)} + ${code}`;
   }, '');
   const index = c.pure(combined, NUMBER).code;
   if (owner) c.emit(`if (${memo}.owner !== ${owner}) ${memo}.passTo(${owner});`);
@@ -53,7 +61,11 @@ export function remembered(c: Builder, columns: readonly number[], type: number,
     c.pure(`${found.code} === undefined`, BOOLEAN),
     () => {
       const { code } = compute();
-      c.emit(`${result.code} = ${code}; if (${isOn}) ${values}[${index}] = ${code};`, is, result.code);
+      c.emit(
+        `${result.code} = ${code}; if (${isOn}) ${values}[${index}] = ${code};`,
+        is,
+        result.code,
+      );
       return NOTHING;
     },
     () => (c.emit(`${result.code} = ${found.code};`, is, result.code), NOTHING),
@@ -62,7 +74,12 @@ export function remembered(c: Builder, columns: readonly number[], type: number,
 }
 
 /** A pure expression of `inputs` that costs more than a look-up. */
-export function costly(c: Builder, expression: string, type: number, inputs: readonly Value[]): Real {
+export function costly(
+  c: Builder,
+  expression: string,
+  type: number,
+  inputs: readonly Value[],
+): Real {
   const columns = codedOf(inputs);
   const compute = (): Real => c.pure(expression, type);
   return columns ? remembered(c, columns, type, compute) : compute();

@@ -55,7 +55,8 @@ function summarise(statements: readonly Statement[]): Summary {
   function add(statement: Statement): void {
     summary.uses.push(...ownUses(statement));
     if ('text' in statement && statement.defines) summary.defines.add(statement.defines);
-    if ('head' in statement || ('text' in statement && statement.is !== 'pure')) summary.isPure = false;
+    if ('head' in statement || ('text' in statement && statement.is !== 'pure'))
+      summary.isPure = false;
     childrenOf(statement).forEach(add);
   }
   statements.forEach(add);

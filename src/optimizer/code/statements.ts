@@ -28,12 +28,14 @@ export function childrenOf(statement: Statement): Statement[] {
 
 /** The variables that its own text reads. */
 export function ownUses(statement: Statement): string[] {
-  const text = 'text' in statement ? statement.text : 'test' in statement ? statement.test : statement.head;
+  const text =
+    'text' in statement ? statement.text : 'test' in statement ? statement.test : statement.head;
   const names = text.match(/\bv\d+\b/g) ?? [];
   return 'text' in statement ? names.filter((name) => name !== statement.defines) : names;
 }
 
-const isLoop = (statement: Statement): boolean => 'head' in statement && statement.head.startsWith('for');
+const isLoop = (statement: Statement): boolean =>
+  'head' in statement && statement.head.startsWith('for');
 
 /**
  * The text of a loop's body. `blankOf` gives a variable's first value, which is of its type so that
@@ -41,7 +43,8 @@ const isLoop = (statement: Statement): boolean => 'head' in statement && stateme
  */
 export function print(body: readonly Statement[], blankOf: (variable: string) => string): string {
   const declared = new Set<string>();
-  const printAll = (statements: readonly Statement[]): string => statements.map(printOne).join('\n');
+  const printAll = (statements: readonly Statement[]): string =>
+    statements.map(printOne).join('\n');
   function printOne(statement: Statement): string {
     if ('text' in statement) {
       if (statement.defines) declared.add(statement.defines);

@@ -23,7 +23,8 @@ export function either(...needs: Need[]): Need {
   return parts.length < demands.length || withMembers(...parts.flatMap((demand) => [...demand]));
 }
 
-export const pairWith = (key: Need, value: Need): Demand => withMembers(['0', key], ['1', value], [PAIR, true]);
+export const pairWith = (key: Need, value: Need): Demand =>
+  withMembers(['0', key], ['1', value], [PAIR, true]);
 
 /** The members of an object that are used, or undefined if it is needed whole. */
 export function membersIn(demand: Demand): [string, Demand][] | undefined {

@@ -1,9 +1,24 @@
 // Works out from a function's syntax which parts of an argument it can reach. It follows every
 // branch and understands little: a use that it does not know needs the whole value.
 import { isObject, ownValue } from '../../closure/common/reflection';
-import { Definition, type Variable } from '../../closure/source/definition';
-import { fixedKey, isClass, isFunction, type Node, type NodeOf, writerOf } from '../../closure/source/syntax';
-import { demandOfItem, demandOfMember, either, ITEMS, type Need, PRESENCE, withMembers } from './demand';
+import { Definition, isConstant, type Variable } from '../../closure/source/definition';
+import {
+  fixedKey,
+  isClass,
+  isFunction,
+  type Node,
+  type NodeOf,
+  writerOf,
+} from '../../closure/source/syntax';
+import {
+  demandOfItem,
+  demandOfMember,
+  either,
+  ITEMS,
+  type Need,
+  PRESENCE,
+  withMembers,
+} from './demand';
 
 const MAX_VISITS = 5000;
 const MAX_DEPTH = 12;
@@ -11,7 +26,9 @@ const MAX_DEPTH = 12;
 /** What `fn` needs of one argument, if `result` is what is needed of its result. */
 export function needOfArgument(fn: unknown, index: number, result: Need): Need {
   const definition = isObject(fn) && Definition.of(fn);
-  return definition ? new Uses(definition, result, [], 0, { left: MAX_VISITS }).ofParameter(index) : true;
+  return definition
+    ? new Uses(definition, result, [], 0, { left: MAX_VISITS }).ofParameter(index)
+    : true;
 }
 
 class Uses {
@@ -33,7 +50,8 @@ class Uses {
     const usesArguments = definition
       .variablesOf(node)
       .some(({ name, references }) => name === 'arguments' && references.length > 0);
-    if (usesArguments || node.params.slice(0, index + 1).some(({ type }) => type === 'RestElement')) return true;
+    if (usesArguments || node.params.slice(0, index + 1).some(({ type }) => type === 'RestElement'))
+      return true;
     return node.params[index] && this.ofPattern(node.params[index]);
   }
 
@@ -50,14 +68,19 @@ class Uses {
           PRESENCE,
           ...pattern.properties.map((part) => {
             const key = part.type === 'Property' ? this.keyOf(part.key, part.computed) : undefined;
-            return key === undefined || withMembers([key, this.ofPattern((part as NodeOf<'Property'>).value)]);
+            return (
+              key === undefined ||
+              withMembers([key, this.ofPattern((part as NodeOf<'Property'>).value)])
+            );
           }),
         );
       case 'ArrayPattern':
         if (pattern.elements.some((item) => item?.type === 'RestElement')) return true;
         return withMembers(
           [ITEMS, PRESENCE],
-          ...pattern.elements.map((item, at) => [String(at), item ? this.ofPattern(item) : undefined] as const),
+          ...pattern.elements.map(
+            (item, at) => [String(at), item ? this.ofPattern(item) : undefined] as const,
+          ),
         );
       default:
         return true;
@@ -69,7 +92,10 @@ class Uses {
       // Until it is known, for a variable that depends on itself.
       this.variables.set(variable, true);
       const reads = variable.references.filter((reference) => reference.isRead());
-      this.variables.set(variable, either(...reads.map(({ identifier }) => this.ofValue(identifier as Node))));
+      this.variables.set(
+        variable,
+        either(...reads.map(({ identifier }) => this.ofValue(identifier as Node))),
+      );
     }
     return this.variables.get(variable);
   }
@@ -80,7 +106,8 @@ class Uses {
     if (--this.visits.left < 0) return true;
     switch (parent.type) {
       case 'MemberExpression': {
-        const key = parent.object === node ? this.keyOf(parent.property, parent.computed) : undefined;
+        const key =
+          parent.object === node ? this.keyOf(parent.property, parent.computed) : undefined;
         return key === undefined || !isOnlyRead(parent) || withMembers([key, this.ofValue(parent)]);
       }
       case 'ChainExpression':
@@ -99,8 +126,13 @@ class Uses {
       case 'UnaryExpression':
         return !['!', 'typeof', 'void'].includes(parent.operator) || PRESENCE;
       case 'BinaryExpression': {
-        const withNull = [parent.left, parent.right].some((side) => side.type === 'Literal' && side.raw === 'null');
-        return !(/^[=!]==$/.test(parent.operator) || (withNull && /^[=!]=$/.test(parent.operator))) || PRESENCE;
+        const withNull = [parent.left, parent.right].some(
+          (side) => side.type === 'Literal' && side.raw === 'null',
+        );
+        return (
+          !(/^[=!]==$/.test(parent.operator) || (withNull && /^[=!]=$/.test(parent.operator))) ||
+          PRESENCE
+        );
       }
       case 'ExpressionStatement':
         return undefined;
@@ -128,19 +160,27 @@ class Uses {
     const literal = part.parent;
     if (literal?.type !== 'ObjectExpression') return true;
     const isData = (other: Node): boolean =>
-      other.type !== 'Property' || (other.kind === 'init' && (this.keyOf(other.key, other.computed) ?? '__proto__') !== '__proto__');
+      other.type !== 'Property' ||
+      (other.kind === 'init' &&
+        (this.keyOf(other.key, other.computed) ?? '__proto__') !== '__proto__');
     if (!literal.properties.every(isData)) return true;
     const need = this.ofValue(literal);
-    if (part.type === 'SpreadElement') return need;
+    // A member that is missing may be built as undefined, which would overwrite an earlier one.
+    if (part.type === 'SpreadElement') return literal.properties[0] !== part || need;
     return part.value !== node || demandOfMember(need, this.keyOf(part.key, part.computed)!);
   }
 
   private ofArgument(call: NodeOf<'CallExpression' | 'NewExpression'>, node: Node): Need {
     const args: readonly Node[] = call.arguments;
     const index = args.indexOf(node);
-    let callee = index < 0 || args.some(({ type }) => type === 'SpreadElement') ? undefined : this.calleeOf(call.callee);
+    let callee =
+      index < 0 || args.some(({ type }) => type === 'SpreadElement')
+        ? undefined
+        : this.calleeOf(call.callee);
     if (callee && isClass(callee.node)) {
-      const constructor = callee.node.body.body.find((member) => member.type === 'MethodDefinition' && member.kind === 'constructor');
+      const constructor = callee.node.body.body.find(
+        (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
+      );
       callee = constructor && callee.inner((constructor as NodeOf<'MethodDefinition'>).value);
     }
     if (!callee) return true;
@@ -181,10 +221,15 @@ class Uses {
     if (meaning.is === 'local') {
       const { variable } = meaning;
       const { node } = this.definition;
-      const isFixed = !isClass(node) && variable.defs.length === 1 && variable.references.every((use) => !use.isWrite());
+      const isFixed =
+        !isClass(node) &&
+        variable.defs.length === 1 &&
+        variable.references.every((use) => !use.isWrite());
       if (isFixed) return this.keys[node.params.indexOf(variable.identifiers[0] as never)];
       const value = onlyValueOf(variable);
-      return value?.type === 'Literal' && variable.defs[0].parent?.kind === 'const' ? fixedKey(value, true) : undefined;
+      return value?.type === 'Literal' && isConstant(variable)
+        ? fixedKey(value, true)
+        : undefined;
     }
     const value = this.capturedAt(key);
     return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
@@ -211,5 +256,7 @@ function onlyValueOf({ defs, references }: Variable): Node | undefined {
   if (defs.length !== 1 || references.some((use) => use.isWrite() && !use.init)) return undefined;
   const node = defs[0].node as Node;
   if (defs[0].type === 'FunctionName') return node;
-  return node.type === 'VariableDeclarator' && node.id.type === 'Identifier' ? (node.init ?? undefined) : undefined;
+  return node.type === 'VariableDeclarator' && node.id.type === 'Identifier'
+    ? (node.init ?? undefined)
+    : undefined;
 }

@@ -4,7 +4,20 @@ import { Definition } from '../../closure/source/definition';
 import { fixedKey, isClass, type NodeOf } from '../../closure/source/syntax';
 import { builtInFor, methodsNamed } from '../built-ins/table';
 import { throws, Unsupported } from '../code/unsupported';
-import { BOOLEAN, DATA, FOREIGN, Known, NOTHING, NULLISH, NUMBER, PRIMITIVE, Real, STRING, UNDEFINED, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  DATA,
+  FOREIGN,
+  Known,
+  NOTHING,
+  NULLISH,
+  NUMBER,
+  PRIMITIVE,
+  Real,
+  STRING,
+  UNDEFINED,
+  type Value,
+} from '../code/value';
 import { Compiler } from '../values/compiler';
 import { hasType } from '../values/conversions';
 import { arrayOf, Members, objectOf } from '../values/objects';
@@ -16,11 +29,18 @@ import { destructure } from './patterns';
 import { executeAll } from './statements';
 
 const MAX_DEPTH = 16;
-const PRIMITIVES = new Map<object, number>([[String.prototype, STRING], [Number.prototype, NUMBER]]);
+const PRIMITIVES = new Map<object, number>([
+  [String.prototype, STRING],
+  [Number.prototype, NUMBER],
+]);
 
 function unreadable(fn: object): Unsupported {
   const name = nameOf(fn);
-  return new Unsupported(name ? `calls ${name}, which the optimizer cannot read` : 'calls a function that the optimizer cannot read');
+  return new Unsupported(
+    name
+      ? `calls ${name}, which the optimizer cannot read`
+      : 'calls a function that the optimizer cannot read',
+  );
 }
 
 export class Interpreter extends Compiler {
@@ -33,7 +53,8 @@ export class Interpreter extends Compiler {
   call(fn: Value, self: Value, args: readonly Value[]): Value {
     return this.each(fn, (each) => {
       if (each instanceof Lambda) return this.inline(each.definition, self, args, each.around);
-      if (each instanceof Real && !each.is(PRIMITIVE)) throw new Unsupported('calls a function that is not the same for every record');
+      if (each instanceof Real && !each.is(PRIMITIVE))
+        throw new Unsupported('calls a function that is not the same for every record');
       if (!(each instanceof Known) || typeof each.value !== 'function') throw throws();
       const definition = Definition.of(each.value);
       if (definition) return this.inline(definition, self, args);
@@ -41,8 +62,12 @@ export class Interpreter extends Compiler {
       if (!entry) throw unreadable(each.value);
       if (!entry.isMethod) return entry.compile({ c: this, entry, self: NOTHING, args });
       return opened(this, self, (receiver) => {
-        const prototype = receiver instanceof Known ? Object.getPrototypeOf(receiver.value ?? {}) : (receiver as Unbuilt).prototype;
-        if (prototype !== entry.holder && !entry.isGetter) throw new Unsupported(`calls ${entry.name} on another kind of object`);
+        const prototype =
+          receiver instanceof Known
+            ? Object.getPrototypeOf(receiver.value ?? {})
+            : (receiver as Unbuilt).prototype;
+        if (prototype !== entry.holder && !entry.isGetter)
+          throw new Unsupported(`calls ${entry.name} on another kind of object`);
         return entry.compile({ c: this, entry, self: receiver, args });
       });
     });
@@ -52,7 +77,8 @@ export class Interpreter extends Compiler {
     return forKey(this, key, (name) =>
       opened(this, self, (receiver) => {
         if (!(name instanceof Known)) throw new Unsupported('computes the name of a method');
-        if (receiver instanceof Contents && !receiver.prototype) receiver = build(this, receiver.ref);
+        if (receiver instanceof Contents && !receiver.prototype)
+          receiver = build(this, receiver.ref);
         if (receiver instanceof Real) return this.guessMethod(receiver, String(name.value), args);
         return this.call(memberOf(this, receiver, name), identityOf(receiver), args);
       }),
@@ -61,7 +87,8 @@ export class Interpreter extends Compiler {
 
   construct(type: Value, args: readonly Value[]): Value {
     const fn = type instanceof Known && type.value;
-    if (typeof fn !== 'function') throw new Unsupported('makes an instance of a class that is not the same for every record');
+    if (typeof fn !== 'function')
+      throw new Unsupported('makes an instance of a class that is not the same for every record');
     const entry = builtInFor(fn);
     if (entry?.construct) return entry.construct({ c: this, entry, self: NOTHING, args });
     if (!Definition.of(fn)) throw unreadable(fn);
@@ -77,32 +104,51 @@ export class Interpreter extends Compiler {
       const type = PRIMITIVES.get(holder);
       return type ? self.type & type : self.type & DATA && !(self.type & FOREIGN);
     });
-    if (entries.length === 0) throw self.is(PRIMITIVE) && !(name in String.prototype) ? throws() : new Unsupported(`calls the method ${name}`);
+    if (entries.length === 0)
+      throw self.is(PRIMITIVE) && !(name in String.prototype)
+        ? throws()
+        : new Unsupported(`calls the method ${name}`);
     const from = (at: number): Value => {
       const entry = entries[at];
       if (!entry) throw throws();
       this.assumeNative(entry.holder, name);
       const type = PRIMITIVES.get(entry.holder);
       const method = `${self.code}${self.type & NULLISH ? '?.' : '.'}${entry.name}`;
-      const fits = type ? hasType(this, self, type) : this.define(`${method} === ${this.constant(entry.fn)}`, BOOLEAN, 'load');
-      const compile = (): Value => entry.compile({ c: this, entry, self: self.narrowed(type ?? DATA), args });
+      const fits = type
+        ? hasType(this, self, type)
+        : this.define(`${method} === ${this.constant(entry.fn)}`, BOOLEAN, 'load');
+      const compile = (): Value =>
+        entry.compile({ c: this, entry, self: self.narrowed(type ?? DATA), args });
       return this.branch(fits, compile, () => from(at + 1));
     };
     return from(0);
   }
 
-  private inline(definition: Definition, self: Value, args: readonly Value[], around?: Frame, callSuper?: Activation['callSuper']): Value {
+  private inline(
+    definition: Definition,
+    self: Value,
+    args: readonly Value[],
+    around?: Frame,
+    callSuper?: Activation['callSuper'],
+  ): Value {
     const { node } = definition;
     if (isClass(node)) throw throws();
     if (node.async || node.generator) throw new Unsupported('is asynchronous or a generator');
-    if (this.depth === MAX_DEPTH) throw new Unsupported('calls itself, or calls too deeply', 'whole');
-    if (node.type === 'ArrowFunctionExpression') self = around?.call.self ?? new Known(definition.receiver);
+    if (this.depth === MAX_DEPTH)
+      throw new Unsupported('calls itself, or calls too deeply', 'whole');
+    if (node.type === 'ArrowFunctionExpression')
+      self = around?.call.self ?? new Known(definition.receiver);
     const frame = new Frame(this, activationOf(definition, self, callSuper), around, node);
     this.depth++;
     try {
       node.params.forEach((parameter, at) => {
         const isRest = parameter.type === 'RestElement';
-        destructure(frame, isRest ? parameter.argument : parameter, isRest ? arrayOf(args.slice(at)) : (args[at] ?? NOTHING), binderOf(frame, true));
+        destructure(
+          frame,
+          isRest ? parameter.argument : parameter,
+          isRest ? arrayOf(args.slice(at)) : (args[at] ?? NOTHING),
+          binderOf(frame, true),
+        );
       });
       if (node.body.type !== 'BlockStatement') return evaluate(frame, node.body);
       executeAll(frame, node.body.body);
@@ -117,40 +163,58 @@ export class Interpreter extends Compiler {
     if (!definition) throw unreadable(type);
     const { node } = definition;
     const run = (constructor: Definition, callSuper?: Activation['callSuper']): void => {
-      if (!this.inline(constructor, instance, args, undefined, callSuper).is(UNDEFINED)) throw new Unsupported('has a constructor that returns a value');
+      if (!this.inline(constructor, instance, args, undefined, callSuper).is(UNDEFINED))
+        throw new Unsupported('has a constructor that returns a value');
     };
     if (!isClass(node)) return run(definition);
-    const members = node.body.body.filter((member): member is NodeOf<'MethodDefinition' | 'PropertyDefinition'> => member.type !== 'StaticBlock' && !member.static);
+    const members = node.body.body.filter(
+      (member): member is NodeOf<'MethodDefinition' | 'PropertyDefinition'> =>
+        member.type !== 'StaticBlock' && !member.static,
+    );
     const prepare = (given: readonly Value[]): void => {
       if (node.superClass) this.initialise(Object.getPrototypeOf(type), instance, given);
       this.defineFields(definition, members, instance);
     };
-    const constructor = members.find((member) => member.type === 'MethodDefinition' && member.kind === 'constructor');
+    const constructor = members.find(
+      (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
+    );
     if (!constructor || !node.superClass) prepare(args);
     if (!constructor) return;
     const own = definition.inner((constructor as NodeOf<'MethodDefinition'>).value);
-    if (node.superClass && !callsSuperFirst(own)) throw new Unsupported('has a constructor that does not begin with super()');
+    if (node.superClass && !callsSuperFirst(own))
+      throw new Unsupported('has a constructor that does not begin with super()');
     run(own, prepare);
   }
 
-  private defineFields(definition: Definition, members: readonly NodeOf<'MethodDefinition' | 'PropertyDefinition'>[], instance: Ref): void {
+  private defineFields(
+    definition: Definition,
+    members: readonly NodeOf<'MethodDefinition' | 'PropertyDefinition'>[],
+    instance: Ref,
+  ): void {
     const frame = new Frame(this, activationOf(definition, instance));
     const define = (key: string | object, value: Value): Value =>
       opened(this, instance, (fields) => {
-        if (!(fields instanceof Members)) throw new Unsupported('hands on an object before it is complete');
+        if (!(fields instanceof Members))
+          throw new Unsupported('hands on an object before it is complete');
         this.write(instance.cell, fields.with(key, value));
         return NOTHING;
       });
     for (const member of members) {
-      if (member.type === 'MethodDefinition' && member.kind === 'method' && member.key.type === 'PrivateIdentifier')
+      if (
+        member.type === 'MethodDefinition' &&
+        member.kind === 'method' &&
+        member.key.type === 'PrivateIdentifier'
+      )
         define(member, new Lambda(definition.inner(member.value)));
     }
     for (const member of members) {
       if (member.type === 'MethodDefinition') {
-        if (member.kind !== 'method' && member.key.type === 'PrivateIdentifier') throw new Unsupported('has a private accessor');
+        if (member.kind !== 'method' && member.key.type === 'PrivateIdentifier')
+          throw new Unsupported('has a private accessor');
         continue;
       }
-      const key = member.key.type === 'PrivateIdentifier' ? member : fixedKey(member.key, member.computed);
+      const key =
+        member.key.type === 'PrivateIdentifier' ? member : fixedKey(member.key, member.computed);
       if (key === undefined) throw new Unsupported('computes the name of a field');
       define(key, member.value ? evaluate(frame, member.value) : NOTHING);
     }
@@ -161,5 +225,7 @@ export class Interpreter extends Compiler {
 function callsSuperFirst(constructor: Definition): boolean {
   const text = constructor.textOf(constructor.node);
   const first = /\bsuper\([^;]*;/.exec(text);
-  return first !== null && !/\b(this|return|if)\b/.test(text.slice(0, first.index + first[0].length));
+  return (
+    first !== null && !/\b(this|return|if)\b/.test(text.slice(0, first.index + first[0].length))
+  );
 }

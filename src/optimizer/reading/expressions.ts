@@ -1,3 +1,4 @@
+import { isConstant } from '../../closure/source/definition';
 import { HOOKS } from '../../closure/source/hooks';
 import { isClass, type Node, type NodeOf } from '../../closure/source/syntax';
 import { isBuiltInGlobal } from '../built-ins/table';
@@ -14,7 +15,11 @@ import { type Binder, destructure, fixedName, ownEntries } from './patterns';
 
 type Next = (value: Value) => Value;
 
-const CONSTANTS = new Map<string, unknown>([['undefined', undefined], ['NaN', NaN], ['Infinity', Infinity]]);
+const CONSTANTS = new Map<string, unknown>([
+  ['undefined', undefined],
+  ['NaN', NaN],
+  ['Infinity', Infinity],
+]);
 const NAMES: Partial<Record<Node['type'], string>> = {
   TaggedTemplateExpression: 'a tagged template',
   ClassExpression: 'a class expression',
@@ -30,7 +35,9 @@ function valueOf(frame: Frame, node: Node): Value {
   const value = (inner: Node): Value => evaluate(frame, inner);
   switch (node.type) {
     case 'Literal': {
-      const constant = new Known(node.regex ? new RegExp(node.regex.pattern, node.regex.flags) : node.value);
+      const constant = new Known(
+        node.regex ? new RegExp(node.regex.pattern, node.regex.flags) : node.value,
+      );
       if (node.regex) fresh.add(constant);
       return constant;
     }
@@ -40,7 +47,13 @@ function valueOf(frame: Frame, node: Node): Value {
       if (frame.call.self.is(PRIMITIVE)) throw new Unsupported('uses this outside a method');
       return frame.call.self;
     case 'TemplateLiteral':
-      return joined(c, node.quasis.flatMap(({ value: { cooked } }, at) => [new Known(cooked), ...node.expressions.slice(at, at + 1).map(value)]));
+      return joined(
+        c,
+        node.quasis.flatMap(({ value: { cooked } }, at) => [
+          new Known(cooked),
+          ...node.expressions.slice(at, at + 1).map(value),
+        ]),
+      );
     case 'ArrayExpression':
       return withList(frame, node.elements, arrayOf);
     case 'ObjectExpression':
@@ -64,7 +77,11 @@ function valueOf(frame: Frame, node: Node): Value {
     case 'LogicalExpression':
       return logical(frame, node.operator, value(node.left), () => value(node.right));
     case 'ConditionalExpression':
-      return c.branch(truthOf(c, value(node.test)), () => value(node.consequent), () => value(node.alternate));
+      return c.branch(
+        truthOf(c, value(node.test)),
+        () => value(node.consequent),
+        () => value(node.alternate),
+      );
     case 'SequenceExpression':
       return node.expressions.map(value).at(-1)!;
     case 'AssignmentExpression':
@@ -76,7 +93,9 @@ function valueOf(frame: Frame, node: Node): Value {
       return node.prefix ? updated : old;
     }
     default:
-      throw new Unsupported(`uses ${NAMES[node.type] ?? 'syntax that the optimizer does not know'}`);
+      throw new Unsupported(
+        `uses ${NAMES[node.type] ?? 'syntax that the optimizer does not know'}`,
+      );
   }
 }
 
@@ -86,22 +105,27 @@ function variable(frame: Frame, node: NodeOf<'Identifier'>): Value {
   const meaning = call.definition.meaningOf(node);
   if (meaning.is === 'local') return c.read(frame.cellOf(meaning.variable));
   if (meaning.is === 'captured') {
-    if (meaning.changes) throw new Unsupported(`uses ${name}, a captured variable that is assigned to`);
+    if (meaning.changes)
+      throw new Unsupported(`uses ${name}, a captured variable that is assigned to`);
     return new Known(meaning.value);
   }
   if (CONSTANTS.has(name)) return new Known(CONSTANTS.get(name));
-  if (name === '$spark') throw new Unsupported('assigns to a captured variable, or reaches outside its own code');
+  if (name === '$spark')
+    throw new Unsupported('assigns to a captured variable, or reaches outside its own code');
   if (name !== HOOKS && !isBuiltInGlobal(name)) throw new Unsupported(`uses the global ${name}`);
   return new Known(c.assume(globalThis, name));
 }
 
 function logical({ c }: Frame, operator: string, left: Value, right: () => Value): Value {
-  const present = (): Value => c.each(left, (each) => (each instanceof Real ? each.narrowed(~NULLISH) : each));
+  const present = (): Value =>
+    c.each(left, (each) => (each instanceof Real ? each.narrowed(~NULLISH) : each));
   if (operator === '??') return c.branch(isNullish(c, left), right, present);
   const truth = truthOf(c, left);
   // A flag that has been tested is known in each branch, which keeps `a && b` a plain test.
   const tested = (outcome: boolean): Value => (left === truth ? new Known(outcome) : left);
-  return operator === '&&' ? c.branch(truth, right, () => tested(false)) : c.branch(truth, () => tested(true), right);
+  return operator === '&&'
+    ? c.branch(truth, right, () => tested(false))
+    : c.branch(truth, () => tested(true), right);
 }
 
 /** Follows members and calls. After a `?.` that meets nothing, `next` is left out with the rest. */
@@ -114,15 +138,19 @@ function chain(frame: Frame, node: Node, next: Next): Value {
     });
   const step = (work: () => Value): Value => next(frame.at(node, work));
   if (node.type === 'MemberExpression')
-    return link(node.object, node.optional, (object) => step(() => placeIn(frame, object, node).get()));
+    return link(node.object, node.optional, (object) =>
+      step(() => placeIn(frame, object, node).get()),
+    );
   if (node.type !== 'CallExpression') return next(evaluate(frame, node));
   const { callee, optional } = node;
-  const calling = (call: (args: readonly Value[]) => Value): Value => step(() => withList(frame, node.arguments, call));
+  const calling = (call: (args: readonly Value[]) => Value): Value =>
+    step(() => withList(frame, node.arguments, call));
   const { callSuper } = frame.call;
   if (callee.type === 'Super' && callSuper) return calling((args) => (callSuper(args), NOTHING));
   if (callee.type === 'ChainExpression' || (optional && callee.type === 'MemberExpression'))
     throw new Unsupported('calls a method that may be missing');
-  if (callee.type !== 'MemberExpression') return link(callee, optional, (fn) => calling((args) => c.call(fn, NOTHING, args)));
+  if (callee.type !== 'MemberExpression')
+    return link(callee, optional, (fn) => calling((args) => c.call(fn, NOTHING, args)));
   return link(callee.object, callee.optional, (self) => {
     if (callee.property.type === 'PrivateIdentifier') {
       const method = placeIn(frame, self, callee).get();
@@ -138,28 +166,40 @@ function keyOf(frame: Frame, { property, computed }: NodeOf<'MemberExpression'>)
 }
 
 /** Evaluates arguments or items in order. What is spread may have a different length in each branch. */
-function withList(frame: Frame, nodes: readonly (Node | null)[], use: (values: readonly Value[]) => Value, before: readonly Value[] = []): Value {
+function withList(
+  frame: Frame,
+  nodes: readonly (Node | null)[],
+  use: (values: readonly Value[]) => Value,
+  before: readonly Value[] = [],
+): Value {
   const values = [...before];
   for (const [at, node] of nodes.entries()) {
     if (!node) throw new Unsupported('leaves a hole in an array');
     if (node.type !== 'SpreadElement') values.push(evaluate(frame, node));
     else {
-      const goOn = (array: Value): Value => withList(frame, nodes.slice(at + 1), use, [...values, ...expectFixedItems(frame.c, array)]);
+      const goOn = (array: Value): Value =>
+        withList(frame, nodes.slice(at + 1), use, [...values, ...expectFixedItems(frame.c, array)]);
       return opened(frame.c, evaluate(frame, node.argument), goOn);
     }
   }
   return use(values);
 }
 
-function objectLiteral(frame: Frame, parts: NodeOf<'ObjectExpression'>['properties'], before: readonly [string, Value][]): Value {
+function objectLiteral(
+  frame: Frame,
+  parts: NodeOf<'ObjectExpression'>['properties'],
+  before: readonly [string, Value][],
+): Value {
   const fields = [...before];
   for (const [at, part] of parts.entries()) {
     if (part.type === 'SpreadElement') {
-      const goOn = (each: Value): Value => objectLiteral(frame, parts.slice(at + 1), [...fields, ...ownEntries(each)]);
+      const goOn = (each: Value): Value =>
+        objectLiteral(frame, parts.slice(at + 1), [...fields, ...ownEntries(each)]);
       return opened(frame.c, evaluate(frame, part.argument), goOn);
     }
     const name = fixedName(frame.c, part, binderOf(frame, false));
-    if (part.kind !== 'init' || name === '__proto__') throw new Unsupported('makes an object with accessors or a prototype');
+    if (part.kind !== 'init' || name === '__proto__')
+      throw new Unsupported('makes an object with accessors or a prototype');
     fields.push([name, evaluate(frame, part.value)]);
   }
   return objectOf(fields);
@@ -177,7 +217,7 @@ function placeOf(frame: Frame, node: Node, declares = false): Place {
   const cell = frame.cellOf(meaning.variable);
   const get = (): Value => frame.c.read(cell);
   const set = (value: Value): Value => {
-    if (!declares && get() && meaning.variable.defs[0].parent?.kind === 'const') throw throws();
+    if (!declares && get() && isConstant(meaning.variable)) throw throws();
     frame.c.write(cell, value);
     return value;
   };
@@ -186,9 +226,13 @@ function placeOf(frame: Frame, node: Node, declares = false): Place {
 
 function placeIn(frame: Frame, object: Value, node: NodeOf<'MemberExpression'>): Place {
   const { c } = frame;
-  if (node.property.type === 'PrivateIdentifier') return privatePlace(frame, object, node, node.property.name);
+  if (node.property.type === 'PrivateIdentifier')
+    return privatePlace(frame, object, node, node.property.name);
   const key = keyOf(frame, node);
-  return { get: () => c.member(object, key), set: (value) => (setMember(c, object, key, value), value) };
+  return {
+    get: () => c.member(object, key),
+    set: (value) => (setMember(c, object, key, value), value),
+  };
 }
 
 function privatePlace(frame: Frame, object: Value, use: Node, name: string): Place {
@@ -196,7 +240,10 @@ function privatePlace(frame: Frame, object: Value, use: Node, name: string): Pla
   let declaration: Node | undefined;
   for (let around = use.parent; around && !declaration; around = around.parent) {
     const members = isClass(around) ? around.body.body : [];
-    declaration = members.find((member) => 'key' in member && member.key.type === 'PrivateIdentifier' && member.key.name === name);
+    declaration = members.find(
+      (member) =>
+        'key' in member && member.key.type === 'PrivateIdentifier' && member.key.name === name,
+    );
   }
   const inOwner = (work: (owner: Members) => Value): Value =>
     opened(c, object, (owner) => {
@@ -214,7 +261,10 @@ function privatePlace(frame: Frame, object: Value, use: Node, name: string): Pla
   };
 }
 
-function assignment(frame: Frame, { operator, left, right }: NodeOf<'AssignmentExpression'>): Value {
+function assignment(
+  frame: Frame,
+  { operator, left, right }: NodeOf<'AssignmentExpression'>,
+): Value {
   const value = (): Value => evaluate(frame, right);
   if (left.type === 'ArrayPattern' || left.type === 'ObjectPattern') {
     const whole = value();
@@ -224,7 +274,8 @@ function assignment(frame: Frame, { operator, left, right }: NodeOf<'AssignmentE
   const place = placeOf(frame, left);
   const combining = operator.slice(0, -1);
   if (combining === '') return place.set(value());
-  if (['&&', '||', '??'].includes(combining)) return logical(frame, combining, place.get(), () => place.set(value()));
+  if (['&&', '||', '??'].includes(combining))
+    return logical(frame, combining, place.get(), () => place.set(value()));
   return place.set(binary(frame.c, combining, place.get(), value()));
 }
 

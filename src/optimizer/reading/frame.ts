@@ -18,7 +18,11 @@ export interface Activation {
   readonly callSuper?: (args: readonly Value[]) => void;
 }
 
-export function activationOf(definition: Definition, self: Value, callSuper?: Activation['callSuper']): Activation {
+export function activationOf(
+  definition: Definition,
+  self: Value,
+  callSuper?: Activation['callSuper'],
+): Activation {
   return { definition, self, exit: new Cell(new Known('')), result: new Cell(NOTHING), callSuper };
 }
 
@@ -38,9 +42,11 @@ export class Frame {
       const isHoisted = declared.type === 'Variable' && declared.parent.kind === 'var';
       const cell = new Cell(isHoisted ? NOTHING : undefined);
       this.cells.set(variable, cell);
-      const fn = variable.defs.findLast(({ type }) => type === 'FunctionName')?.node as NodeOf<'FunctionDeclaration'> | undefined;
+      const fn = variable.defs.findLast(({ type }) => type === 'FunctionName')?.node as
+        NodeOf<'FunctionDeclaration'> | undefined;
       // Sloppy code gives a function in a block a second variable.
-      if (fn && node !== call.definition.node) throw new Unsupported('declares a function in a block');
+      if (fn && node !== call.definition.node)
+        throw new Unsupported('declares a function in a block');
       if (fn && variable.defs.length > 1) throw new Unsupported('declares a name twice');
       if (fn) c.write(cell, new Lambda(call.definition.inner(fn), this));
     }
@@ -53,7 +59,8 @@ export class Frame {
   /** For a loop's next turn, whose variables start as this one's ended. */
   renewed(node: Node): Frame {
     const next = this.outer!.inner(node);
-    for (const [variable, cell] of this.cells) this.c.write(next.cells.get(variable)!, this.c.read(cell));
+    for (const [variable, cell] of this.cells)
+      this.c.write(next.cells.get(variable)!, this.c.read(cell));
     return next;
   }
 

@@ -5,7 +5,19 @@ import { Definition } from '../../closure/source/definition';
 import { isBuiltInHolder } from '../built-ins/table';
 import { throws, Unsupported } from '../code/unsupported';
 import {
-  type Built, Choice, codedOf, FOREIGN, Known, NOTHING, NULLISH, NUMBER, PLAIN, PRIMITIVE, Real, STRING, type Value,
+  type Built,
+  Choice,
+  codedOf,
+  FOREIGN,
+  Known,
+  NOTHING,
+  NULLISH,
+  NUMBER,
+  PLAIN,
+  PRIMITIVE,
+  Real,
+  STRING,
+  type Value,
 } from '../code/value';
 import { storeMember } from '../values/changes';
 import type { Compiler } from '../values/compiler';
@@ -16,18 +28,27 @@ import { fixedIndex } from '../values/slice';
 import { build, identityOf, opened, type Unbuilt, Undecided } from '../values/unbuilt';
 
 const isFixed = (key: Value): boolean =>
-  key instanceof Choice ? isFixed(key.yes) && isFixed(key.no) : key instanceof Known && key.is(PRIMITIVE);
+  key instanceof Choice
+    ? isFixed(key.yes) && isFixed(key.no)
+    : key instanceof Known && key.is(PRIMITIVE);
 
 /** Runs `use` for each fixed key that this may be, or once for one that is not fixed. */
 export function forKey(c: Compiler, key: Value, use: (key: Built) => Value): Value {
   const named = (each: Value): Built =>
-    each instanceof Known && typeof each.value === 'string' ? new Known(interned(each.value)) : (each as Built);
+    each instanceof Known && typeof each.value === 'string'
+      ? new Known(interned(each.value))
+      : (each as Built);
   return c.each(isFixed(key) ? key : primitiveOf(c, key), (each) => use(named(each)));
 }
 
 export function getMember(c: Compiler, target: Value, key: Value): Value {
   return forKey(c, key, (name) =>
-    c.each(target, (one) => (one instanceof Undecided && one.member(c, name)) || opened(c, one, (each) => memberOf(c, each, name))),
+    c.each(
+      target,
+      (one) =>
+        (one instanceof Undecided && one.member(c, name)) ||
+        opened(c, one, (each) => memberOf(c, each, name)),
+    ),
   );
 }
 
@@ -38,7 +59,9 @@ export function memberOf(c: Compiler, target: Value, key: Built): Value {
   const unbuilt = target as Unbuilt;
   const own = unbuilt.member(c, key);
   if (own) return own;
-  const mayBeOwn = !(key instanceof Known) || (!(target instanceof Members) && (key.value === 'length' || fixedIndex(key) !== undefined));
+  const mayBeOwn =
+    !(key instanceof Known) ||
+    (!(target instanceof Members) && (key.value === 'length' || fixedIndex(key) !== undefined));
   if (mayBeOwn || !unbuilt.prototype) return memberOf(c, build(c, identityOf(target)), key);
   return inherited(c, unbuilt.prototype, String(key.value), identityOf(target));
 }
@@ -46,29 +69,43 @@ export function memberOf(c: Compiler, target: Value, key: Built): Value {
 function ofReal(c: Compiler, target: Real, key: Built): Value {
   const isLength = key instanceof Known && key.value === 'length';
   if (target.type & FOREIGN) {
-    if (!(target.type & STRING) || !(isLength || key.is(NUMBER))) throw new Unsupported('reads an object that may have getters');
+    if (!(target.type & STRING) || !(isLength || key.is(NUMBER)))
+      throw new Unsupported('reads an object that may have getters');
     target = expectType(c, target, STRING);
   }
   const member = `${expectType(c, target, ~NULLISH).code}[${c.code(key)}]`;
   if (!target.is(PRIMITIVE)) return c.define(member, PLAIN, 'load');
-  return c.pure(member, isLength && target.is(STRING) ? NUMBER : PLAIN, { coded: codedOf([target, key]) });
+  return c.pure(member, isLength && target.is(STRING) ? NUMBER : PLAIN, {
+    coded: codedOf([target, key]),
+  });
 }
 
 function ofConstant(c: Compiler, target: Known, key: Built): Value {
   const holder = target.value;
   if (key instanceof Real) {
-    if (!isPlainData(holder)) throw new Unsupported('looks into an object that is very large, or more than data');
+    if (!isPlainData(holder))
+      throw new Unsupported('looks into an object that is very large, or more than data');
     return c.define(`${c.constant(holder)}[${key.code}]`, PLAIN, 'load');
   }
   const name = String(key.value);
   if (types.isProxy(holder)) throw new Unsupported('reads a proxy');
   const own = Object.getOwnPropertyDescriptor(holder, name);
-  if (!isObject(holder)) return own ? new Known(own.value) : inherited(c, Object.getPrototypeOf(holder), name, target);
-  if (name === 'value' && c.surroundings.isBroadcast(holder)) return broadcastValue(holder as { value: unknown });
-  const isCode = own && (own.get || isBuiltInHolder(holder) || (typeof holder === 'function' && typeof own.value === 'function'));
+  if (!isObject(holder))
+    return own ? new Known(own.value) : inherited(c, Object.getPrototypeOf(holder), name, target);
+  if (name === 'value' && c.surroundings.isBroadcast(holder))
+    return broadcastValue(holder as { value: unknown });
+  const isCode =
+    own &&
+    (own.get ||
+      isBuiltInHolder(holder) ||
+      (typeof holder === 'function' && typeof own.value === 'function'));
   if (isCode || (!own && name in holder)) return inherited(c, holder, name, target);
   const [member, value] = [`${c.constant(holder)}[${c.code(key)}]`, c.constant(own?.value)];
-  c.recheck(Number.isNaN(own?.value) || own?.value === 0 ? `Object.is(${member}, ${value})` : `${member} === ${value}`);
+  c.recheck(
+    Number.isNaN(own?.value) || own?.value === 0
+      ? `Object.is(${member}, ${value})`
+      : `${member} === ${value}`,
+  );
   return new Known(own?.value);
 }
 
@@ -104,13 +141,15 @@ function assign(c: Compiler, target: Value, key: Built, value: Value): void {
   if (target instanceof Known) throw new Unsupported('changes a captured object');
   if (target instanceof Members && key instanceof Known) {
     const name = String(key.value);
-    if (!target.fields.has(name) && name in target.prototype) throw new Unsupported(`assigns ${name}, which the object inherits`);
+    if (!target.fields.has(name) && name in target.prototype)
+      throw new Unsupported(`assigns ${name}, which the object inherits`);
     return c.write(target.ref.cell, target.with(name, value));
   }
   const index = fixedIndex(key);
   if (target instanceof Items && index !== undefined && index <= target.items.length)
     return c.write(target.ref.cell, new Items(target.ref, target.items.toSpliced(index, 1, value)));
   const real = build(c, identityOf(target));
-  if (!(real instanceof Real) || real.type & FOREIGN) throw new Unsupported('changes an object that may have setters');
+  if (!(real instanceof Real) || real.type & FOREIGN)
+    throw new Unsupported('changes an object that may have setters');
   storeMember(c, real, key, value);
 }

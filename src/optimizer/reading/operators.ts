@@ -3,7 +3,21 @@ import { chainOf } from '../../closure/common/reflection';
 import { costly } from '../code/memo';
 import { throws, Unsupported } from '../code/unsupported';
 import {
-  BIGINT, BOOLEAN, type Built, codedOf, DATA, FALSE, FOREIGN, Known, NOTHING, NULLISH, NUMBER, PRIMITIVE, Real, STRING, type Value,
+  BIGINT,
+  BOOLEAN,
+  type Built,
+  codedOf,
+  DATA,
+  FALSE,
+  FOREIGN,
+  Known,
+  NOTHING,
+  NULLISH,
+  NUMBER,
+  PRIMITIVE,
+  Real,
+  STRING,
+  type Value,
 } from '../code/value';
 import { compare, type Comparison } from '../values/comparisons';
 import type { Compiler } from '../values/compiler';
@@ -33,21 +47,28 @@ const NUMERIC = NUMBER | BOOLEAN | NULLISH;
 const isBig = (value: Value): boolean => (value.type & ~NULLISH) === BIGINT;
 
 export function binary(c: Compiler, operator: string, left: Value, right: Value): Value {
-  if (operator === 'in') return forKey(c, left, (key) => opened(c, right, (object) => has(c, object, key)));
+  if (operator === 'in')
+    return forKey(c, left, (key) => opened(c, right, (object) => has(c, object, key)));
   if (operator === 'instanceof') return opened(c, left, (value) => isInstance(c, value, right));
-  if (operator[0] === '!') return c.not(compare(c, `=${operator.slice(1)}` as Comparison, left, right));
+  if (operator[0] === '!')
+    return c.not(compare(c, `=${operator.slice(1)}` as Comparison, left, right));
   const fold = ARITHMETIC[operator];
   if (!fold) return compare(c, operator as Comparison, left, right);
   if (operator === '+' && (left.is(STRING) || right.is(STRING))) return joined(c, [left, right]);
-  const inNumbers = operator === '+' ? left.is(NUMERIC) && right.is(NUMERIC) : !isBig(left) && !isBig(right);
-  const [a, b] = [left, right].map((value) => (inNumbers ? numberOf(c, value) : primitiveOf(c, value, operator !== '+')));
+  const inNumbers =
+    operator === '+' ? left.is(NUMERIC) && right.is(NUMERIC) : !isBig(left) && !isBig(right);
+  const [a, b] = [left, right].map((value) =>
+    inNumbers ? numberOf(c, value) : primitiveOf(c, value, operator !== '+'),
+  );
   const expression = `${c.code(a)} ${operator} ${c.code(b)}`;
   if (!inNumbers) {
     const type = NUMBER | STRING | ((a.type | b.type) & BIGINT);
-    if (type & BIGINT) return c.attempt(expression, isBig(a) && isBig(b) && a.is(BIGINT) ? BIGINT : type);
+    if (type & BIGINT)
+      return c.attempt(expression, isBig(a) && isBig(b) && a.is(BIGINT) ? BIGINT : type);
     return costly(c, expression, type, [a, b]);
   }
-  if (a instanceof Known && b instanceof Known) return new Known(fold(a.value as number, b.value as number));
+  if (a instanceof Known && b instanceof Known)
+    return new Known(fold(a.value as number, b.value as number));
   return c.pure(expression, NUMBER, { coded: codedOf([a, b]) });
 }
 
@@ -70,12 +91,18 @@ export function unary(c: Compiler, operator: string, value: Value): Value {
   }
 }
 
-const TYPE_NAMES = new Map([[NUMBER, 'number'], [STRING, 'string'], [BOOLEAN, 'boolean'], [BIGINT, 'bigint']]);
+const TYPE_NAMES = new Map([
+  [NUMBER, 'number'],
+  [STRING, 'string'],
+  [BOOLEAN, 'boolean'],
+  [BIGINT, 'bigint'],
+]);
 
 function nameOfType(c: Compiler, value: Value): Value {
   if (value instanceof Known) return new Known(typeof value.value);
   const name = TYPE_NAMES.get(value.type);
-  if (!name && value instanceof Real) return c.pure(`typeof ${value.code}`, STRING, { coded: codedOf([value]) });
+  if (!name && value instanceof Real)
+    return c.pure(`typeof ${value.code}`, STRING, { coded: codedOf([value]) });
   return new Known(name ?? (value instanceof Lambda ? 'function' : 'object'));
 }
 
@@ -86,13 +113,22 @@ function has(c: Compiler, object: Value, key: Built): Value {
     return new Known(object.fields.has(name) || name in object.prototype);
   }
   const real = build(c, identityOf(object));
-  if (real instanceof Known ? !isPlainData(real.value) : real.type & FOREIGN) throw new Unsupported('looks into an object that is more than data');
-  return c.define(`${c.code(key)} in ${c.code(real instanceof Real ? expectType(c, real, DATA) : real)}`, BOOLEAN, 'load');
+  if (real instanceof Known ? !isPlainData(real.value) : real.type & FOREIGN)
+    throw new Unsupported('looks into an object that is more than data');
+  return c.define(
+    `${c.code(key)} in ${c.code(real instanceof Real ? expectType(c, real, DATA) : real)}`,
+    BOOLEAN,
+    'load',
+  );
 }
 
 function isInstance(c: Compiler, value: Value, type: Value): Value {
   const fn = type instanceof Known && type.value;
-  const isOrdinary = typeof fn === 'function' && !types.isProxy(fn) && fn.prototype && fn[Symbol.hasInstance] === Function[Symbol.hasInstance];
+  const isOrdinary =
+    typeof fn === 'function' &&
+    !types.isProxy(fn) &&
+    fn.prototype &&
+    fn[Symbol.hasInstance] === Function[Symbol.hasInstance];
   if (!isOrdinary) throw new Unsupported('uses instanceof with something other than a class');
   if (value.is(PRIMITIVE)) return FALSE;
   const { prototype } = value as Partial<Unbuilt>;

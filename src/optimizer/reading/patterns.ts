@@ -22,23 +22,37 @@ export function destructure(frame: Frame, pattern: Node, value: Value, binder: B
     switch (pattern.type) {
       case 'AssignmentPattern': {
         const isMissing = compare(c, '===', value, new Known(undefined));
-        return into(pattern.left, c.branch(isMissing, () => binder.evaluate(pattern.right), () => value));
+        return into(
+          pattern.left,
+          c.branch(
+            isMissing,
+            () => binder.evaluate(pattern.right),
+            () => value,
+          ),
+        );
       }
       case 'ArrayPattern': {
         const array = opened(c, value, (each) => expectArray(c, each));
         return pattern.elements.forEach((item, index) => {
-          if (item?.type === 'RestElement') into(item.argument, c.callMethod(array, new Known('slice'), [new Known(index)]));
+          if (item?.type === 'RestElement')
+            into(item.argument, c.callMethod(array, new Known('slice'), [new Known(index)]));
           else if (item) into(item, c.member(array, new Known(index)));
         });
       }
       case 'ObjectPattern': {
         const taken: string[] = [];
-        if (pattern.properties[0]?.type !== 'Property') throw new Unsupported('takes no member by name');
+        if (pattern.properties[0]?.type !== 'Property')
+          throw new Unsupported('takes no member by name');
         for (const part of pattern.properties) {
           if (part.type === 'RestElement') {
-            const rest = (each: Value): Value => objectOf(ownEntries(each).filter(([key]) => !taken.includes(key)));
+            const rest = (each: Value): Value =>
+              objectOf(ownEntries(each).filter(([key]) => !taken.includes(key)));
             into(part.argument, opened(c, value, rest));
-          } else into(part.value, c.member(value, new Known(taken[taken.push(fixedName(c, part, binder)) - 1])));
+          } else
+            into(
+              part.value,
+              c.member(value, new Known(taken[taken.push(fixedName(c, part, binder)) - 1])),
+            );
         }
         return;
       }
@@ -48,10 +62,15 @@ export function destructure(frame: Frame, pattern: Node, value: Value, binder: B
   });
 }
 
-export function fixedName(c: Compiler, { key, computed }: Pick<NodeOf<'Property'>, 'key' | 'computed'>, { evaluate }: Pick<Binder, 'evaluate'>): string {
+export function fixedName(
+  c: Compiler,
+  { key, computed }: Pick<NodeOf<'Property'>, 'key' | 'computed'>,
+  { evaluate }: Pick<Binder, 'evaluate'>,
+): string {
   if (!computed && key.type === 'Identifier') return key.name;
   const name = c.settle(evaluate(key));
-  if (!(name instanceof Known) || !/^(string|number)$/.test(typeof name.value)) throw new Unsupported('computes the name of a member');
+  if (!(name instanceof Known) || !/^(string|number)$/.test(typeof name.value))
+    throw new Unsupported('computes the name of a member');
   return String(name.value);
 }
 

@@ -11,7 +11,10 @@ import { destructure } from './patterns';
 const done = (work: () => void) => (): Value => (work(), NOTHING);
 
 function isRunning({ c, call }: Frame): Built {
-  return collapse(c, c.each(c.read(call.exit), (exit) => new Known((exit as Known).value === '')));
+  return collapse(
+    c,
+    c.each(c.read(call.exit), (exit) => new Known((exit as Known).value === '')),
+  );
 }
 
 /** Runs `work` for the records that have not left the statements around it. */
@@ -26,14 +29,18 @@ function ifRunning(frame: Frame, work: () => void): void {
 
 /** Those that left by `exit` go on from here. */
 function land({ c, call }: Frame, exit: Exit): void {
-  c.write(call.exit, c.each(c.read(call.exit), (each) => ((each as Known).value === exit ? new Known('') : each)));
+  c.write(
+    call.exit,
+    c.each(c.read(call.exit), (each) => ((each as Known).value === exit ? new Known('') : each)),
+  );
 }
 
 export function executeAll(frame: Frame, statements: readonly Node[]): void {
   for (const [at, statement] of statements.entries()) {
     execute(frame, statement);
     if ((frame.c.read(frame.call.exit) as Known).value === '') continue;
-    if (at + 1 < statements.length) ifRunning(frame, () => executeAll(frame, statements.slice(at + 1)));
+    if (at + 1 < statements.length)
+      ifRunning(frame, () => executeAll(frame, statements.slice(at + 1)));
     return;
   }
 }
@@ -52,7 +59,8 @@ function execute(frame: Frame, node: Node): void {
       case 'VariableDeclaration':
         if (node.kind.endsWith('using')) throw new Unsupported('has a using declaration');
         for (const { id, init } of node.declarations) {
-          if (init || node.kind !== 'var') destructure(frame, id, init ? evaluate(frame, init) : NOTHING, binderOf(frame, true));
+          if (init || node.kind !== 'var')
+            destructure(frame, id, init ? evaluate(frame, init) : NOTHING, binderOf(frame, true));
         }
         return;
       case 'BlockStatement':
@@ -65,7 +73,11 @@ function execute(frame: Frame, node: Node): void {
         return leave(node.type === 'BreakStatement' ? 'break' : 'continue');
       case 'IfStatement': {
         const arm = (statement?: Node | null) => done(() => statement && execute(frame, statement));
-        return void c.branch(truthOf(c, evaluate(frame, node.test)), arm(node.consequent), arm(node.alternate));
+        return void c.branch(
+          truthOf(c, evaluate(frame, node.test)),
+          arm(node.consequent),
+          arm(node.alternate),
+        );
       }
       case 'ThrowStatement':
         throw throws();
@@ -85,7 +97,9 @@ function execute(frame: Frame, node: Node): void {
         return land(frame, 'break');
       }
       case 'ForOfStatement':
-        opened(c, evaluate(frame, node.right), (array) => done(() => turnOver(frame, node, array, 0))());
+        opened(c, evaluate(frame, node.right), (array) =>
+          done(() => turnOver(frame, node, array, 0))(),
+        );
         return land(frame, 'break');
       default:
         throw new Unsupported('has a kind of statement that the optimizer does not know');
@@ -93,19 +107,30 @@ function execute(frame: Frame, node: Node): void {
   });
 }
 
-function chooseCase(frame: Frame, node: NodeOf<'SwitchStatement'>, subject: Value, at: number): void {
+function chooseCase(
+  frame: Frame,
+  node: NodeOf<'SwitchStatement'>,
+  subject: Value,
+  at: number,
+): void {
   const { cases } = node;
-  const runFrom = (first: number): void => executeAll(frame, first < 0 ? [] : cases.slice(first).flatMap(({ consequent }) => consequent));
+  const runFrom = (first: number): void =>
+    executeAll(frame, first < 0 ? [] : cases.slice(first).flatMap(({ consequent }) => consequent));
   if (at === cases.length) return runFrom(cases.findIndex(({ test }) => !test));
   const { test } = cases[at];
   const matches = test ? compare(frame.c, '===', subject, evaluate(frame, test)) : new Known(false);
-  frame.c.branch(matches, done(() => runFrom(at)), done(() => chooseCase(frame, node, subject, at + 1)));
+  frame.c.branch(
+    matches,
+    done(() => runFrom(at)),
+    done(() => chooseCase(frame, node, subject, at + 1)),
+  );
 }
 
 /** Loops are written out turn by turn. */
 function turn(frame: Frame, node: NodeOf<'ForStatement' | 'WhileStatement'>, count: number): void {
   const goesOn = node.test ? truthOf(frame.c, evaluate(frame, node.test)) : TRUE;
-  if (!(goesOn instanceof Known) || count > MAX_TURNS) throw new Unsupported('has a loop whose length is not short and fixed');
+  if (!(goesOn instanceof Known) || count > MAX_TURNS)
+    throw new Unsupported('has a loop whose length is not short and fixed');
   if (!goesOn.value) return;
   execute(frame, node.body);
   land(frame, 'continue');
@@ -124,9 +149,16 @@ function turnOver(frame: Frame, node: NodeOf<'ForOfStatement'>, array: Value, in
   const inner = frame.inner(node);
   const { left } = node;
   const declares = left.type === 'VariableDeclaration';
-  destructure(inner, declares ? left.declarations[0].id : left, items[index], binderOf(inner, declares));
+  destructure(
+    inner,
+    declares ? left.declarations[0].id : left,
+    items[index],
+    binderOf(inner, declares),
+  );
   execute(inner, node.body);
   land(frame, 'continue');
   // The body may have changed the array.
-  ifRunning(frame, () => opened(c, identityOf(array), (now) => done(() => turnOver(frame, node, now, index + 1))()));
+  ifRunning(frame, () =>
+    opened(c, identityOf(array), (now) => done(() => turnOver(frame, node, now, index + 1))()),
+  );
 }

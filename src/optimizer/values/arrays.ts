@@ -11,7 +11,12 @@ export const MAX_TURNS = 64;
 
 function isCapturedArray(value: Value): value is Known<unknown[]> {
   const array = value instanceof Known && value.value;
-  return Array.isArray(array) && !types.isProxy(array) && Object.getPrototypeOf(array) === Array.prototype && !Object.hasOwn(array, Symbol.iterator);
+  return (
+    Array.isArray(array) &&
+    !types.isProxy(array) &&
+    Object.getPrototypeOf(array) === Array.prototype &&
+    !Object.hasOwn(array, Symbol.iterator)
+  );
 }
 
 export function assumeArraysIterate(c: Compiler): void {
@@ -22,9 +27,11 @@ export function assumeArraysIterate(c: Compiler): void {
 /** An opened value that is about to be iterated over, as an array that can be indexed instead. */
 export function expectArray(c: Compiler, value: Value): Value {
   assumeArraysIterate(c);
-  if ((value as Unbuilt).prototype === Array.prototype || isCapturedArray(value)) return identityOf(value);
+  if ((value as Unbuilt).prototype === Array.prototype || isCapturedArray(value))
+    return identityOf(value);
   const real = value instanceof Known ? value : build(c, identityOf(value));
-  if (!(real instanceof Real) || real.type & FOREIGN) throw new Unsupported('iterates over something that may not be an array');
+  if (!(real instanceof Real) || real.type & FOREIGN)
+    throw new Unsupported('iterates over something that may not be an array');
   c.guard(`Array.isArray(${real.code})`);
   return real;
 }

@@ -3,7 +3,21 @@ import { types } from 'node:util';
 import { costly } from '../code/memo';
 import { throws, Unsupported } from '../code/unsupported';
 import {
-  BIGINT, BOOLEAN, type Built, codedOf, DATA, FALSE, Known, NULL, NULLISH, NUMBER, PRIMITIVE, Real, STRING, UNDEFINED, type Value,
+  BIGINT,
+  BOOLEAN,
+  type Built,
+  codedOf,
+  DATA,
+  FALSE,
+  Known,
+  NULL,
+  NULLISH,
+  NUMBER,
+  PRIMITIVE,
+  Real,
+  STRING,
+  UNDEFINED,
+  type Value,
 } from '../code/value';
 import type { Compiler } from './compiler';
 import { Instant, SmallBigInt } from './objects';
@@ -24,7 +38,9 @@ const TESTS: readonly (readonly [type: number, test: (code: string) => string])[
 /** Whether a value is of one of these types. */
 export function hasType(c: Compiler, value: Real, wanted: number): Built {
   if (value.is(wanted) || value.is(~wanted)) return new Known(value.is(wanted));
-  const tests = TESTS.flatMap(([type, test]) => (type & wanted & value.type ? test(value.code) : []));
+  const tests = TESTS.flatMap(([type, test]) =>
+    type & wanted & value.type ? test(value.code) : [],
+  );
   return c.pure(tests.join(' || '), BOOLEAN, { coded: codedOf([value]) });
 }
 
@@ -49,7 +65,8 @@ export function isNullish(c: Compiler, value: Value): Built {
 export function timeOf(c: Compiler, date: Value): Built | undefined {
   if (date instanceof Instant) return date.time;
   const captured = date instanceof Known && date.value;
-  if (!types.isDate(captured) || Object.getPrototypeOf(captured) !== Date.prototype) return undefined;
+  if (!types.isDate(captured) || Object.getPrototypeOf(captured) !== Date.prototype)
+    return undefined;
   if (Reflect.ownKeys(captured).length > 0) return undefined;
   c.assumeNative(Date.prototype, 'getTime');
   const time = captured.getTime();
@@ -72,7 +89,10 @@ function primitiveCase(c: Compiler, value: Value, wantsNumber: boolean): Built {
 }
 
 export function primitiveOf(c: Compiler, value: Value, wantsNumber = false): Built {
-  return collapse(c, opened(c, value, (each) => primitiveCase(c, each, wantsNumber)));
+  return collapse(
+    c,
+    opened(c, value, (each) => primitiveCase(c, each, wantsNumber)),
+  );
 }
 
 /** Only `Number` itself `takesBigInt`. */
@@ -87,7 +107,9 @@ export function numberOf(c: Compiler, value: Value, takesBigInt = false): Built 
       return new Known(Number(primitive.value));
     }
     const { code } = takesBigInt ? primitive : expectType(c, primitive, ~BIGINT);
-    return costly(c, `typeof ${code} === 'number' ? ${code} : Number(${code})`, NUMBER, [primitive]);
+    return costly(c, `typeof ${code} === 'number' ? ${code} : Number(${code})`, NUMBER, [
+      primitive,
+    ]);
   };
   return collapse(c, opened(c, value, convert));
 }
@@ -97,6 +119,7 @@ export function joined(c: Compiler, values: readonly Value[]): Value {
   const filled = values.filter((value) => !(value instanceof Known && value.value === ''));
   if (filled.length === 1 && filled[0].is(STRING)) return filled[0];
   const parts = filled.map((value) => primitiveOf(c, value));
-  if (parts.every((part) => part instanceof Known)) return new Known(parts.map(({ value }) => String(value)).join(''));
+  if (parts.every((part) => part instanceof Known))
+    return new Known(parts.map(({ value }) => String(value)).join(''));
   return costly(c, `\`${parts.map((part) => `\${${c.code(part)}}`).join('')}\``, STRING, parts);
 }

@@ -1,7 +1,16 @@
 // The result of `split`, of which only the fields that are used are looked for.
 import type { Demand } from '../../io/scan/scan';
 import { kernels } from '../../io/scan/text-memory';
-import { BOOLEAN, type Built, DATA, Known, NOTHING, NUMBER, type Real, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  type Built,
+  DATA,
+  Known,
+  NOTHING,
+  NUMBER,
+  type Real,
+  type Value,
+} from '../code/value';
 import { indexesIn } from '../demand/demand';
 import type { Compiler } from './compiler';
 import { fixedIndex, indexOf, Slice } from './slice';
@@ -20,7 +29,8 @@ export interface Separator {
 }
 
 function skipTexts(start: number, end: number, separator: Uint8Array, count: number): number {
-  for (; count > 0 && start <= end; count--) start = findText(start, end, separator) + separator.length;
+  for (; count > 0 && start <= end; count--)
+    start = findText(start, end, separator) + separator.length;
   return start;
 }
 
@@ -34,10 +44,12 @@ export function textSeparator(c: Compiler, units: Uint8Array): Separator {
   const isOne = units.length === 1;
   const wanted = c.constant(isOne ? units[0] : units);
   return {
-    skip: ({ start, end }, count) => c.invoke(isOne ? kernels.skipFields : skipTexts, start, end, wanted, count),
+    skip: ({ start, end }, count) =>
+      c.invoke(isOne ? kernels.skipFields : skipTexts, start, end, wanted, count),
     find: ({ end }, from) => c.invoke(isOne ? kernels.find : findText, from, end, wanted),
     after: (_text, end) => `${end} + ${units.length}`,
-    count: ({ start, end }) => c.invoke(isOne ? kernels.countFields : countTexts, start, end, wanted),
+    count: ({ start, end }) =>
+      c.invoke(isOne ? kernels.countFields : countTexts, start, end, wanted),
   };
 }
 
@@ -84,7 +96,11 @@ export class Fields extends Contents {
       if (position === 0) return this.itemAt(c, text.start, new Known(0));
       const start = c.pure(separator.skip(text, String(position)), NUMBER).code;
       const exists = c.pure(`${start} <= ${text.end}`, BOOLEAN);
-      return c.branch(exists, () => this.itemAt(c, start, new Known(position)), () => NOTHING);
+      return c.branch(
+        exists,
+        () => this.itemAt(c, start, new Known(position)),
+        () => NOTHING,
+      );
     }
     const index = indexOf(c, key);
     if (index === undefined) return undefined;
@@ -104,7 +120,9 @@ export class Fields extends Contents {
     const [start, end, position] = ['start', 'end', 'position'].map((role) => `${role}_${code}`);
     const first = from === 0 ? text.start : separator.skip(text, String(from));
     const isCut = popped > 0 || until < Infinity;
-    const goesOn = isCut ? `${position} < ${from} + ${this.length(c).code}` : `${start} <= ${text.end}`;
+    const goesOn = isCut
+      ? `${position} < ${from} + ${this.length(c).code}`
+      : `${start} <= ${text.end}`;
     const next = `${start} = ${separator.after(text, end)}, ${position}++`;
     return {
       head: `for (let ${start} = ${first}, ${end} = 0, ${position} = ${from}; ${goesOn}; ${next})`,
@@ -112,7 +130,12 @@ export class Fields extends Contents {
         c.emit(`${end} = ${separator.find(text, start)};`);
         const field = new Slice(text.text, start, end);
         const item = this.selection.convert?.(field, c.pure(position, NUMBER)) ?? field;
-        if (keep) c.branch(keep(item), () => NOTHING, () => c.drop());
+        if (keep)
+          c.branch(
+            keep(item),
+            () => NOTHING,
+            () => c.drop(),
+          );
         return item;
       },
     };
@@ -129,7 +152,10 @@ export class Fields extends Contents {
     }
     const array = c.define('[]', DATA, 'effect');
     const { head, item } = this.loop(c);
-    c.block.push({ head, body: c.apart(() => c.emit(`${array.code}.push(${c.code(build(c, item()))});`)) });
+    c.block.push({
+      head,
+      body: c.apart(() => c.emit(`${array.code}.push(${c.code(build(c, item()))});`)),
+    });
     return array;
   }
 

@@ -3,7 +3,18 @@ import { CELL_BYTES, JsonKind } from '../../io/scan/json-cells';
 import type { Demand, JsonPath } from '../../io/scan/scan';
 import { doubles, words } from '../../io/scan/text-memory';
 import { Unsupported } from '../code/unsupported';
-import { BOOLEAN, type Built, DATA, Known, NOTHING, NUMBER, PLAIN, PRIMITIVE, Real, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  type Built,
+  DATA,
+  Known,
+  NOTHING,
+  NUMBER,
+  PLAIN,
+  PRIMITIVE,
+  Real,
+  type Value,
+} from '../code/value';
 import { membersIn } from '../demand/demand';
 import type { Compiler } from './compiler';
 import { interned } from './objects';
@@ -28,9 +39,12 @@ export class JsonDocument {
 
 /** Whether a member of this name can only be an object's own. */
 function isOwnName(key: Value): key is Known<string> {
-  if (!(key instanceof Known) || typeof key.value !== 'string' || fixedIndex(key) !== undefined) return false;
+  if (!(key instanceof Known) || typeof key.value !== 'string' || fixedIndex(key) !== undefined)
+    return false;
   const name = key.value;
-  return exactBytes(key) !== undefined && !['', [], 0, true, 0n].some((other) => name in Object(other));
+  return (
+    exactBytes(key) !== undefined && !['', [], 0, true, 0n].some((other) => name in Object(other))
+  );
 }
 
 export class JsonValue extends Undecided {
@@ -50,7 +64,10 @@ export class JsonValue extends Undecided {
     const { paths } = this.document;
     if (!this.children.has(name)) {
       if (paths.length === MAX_PATHS) throw new Unsupported('uses too many members', 'whole');
-      this.children.set(name, new JsonValue(this.document, paths.push({ parent: this.cell, name })));
+      this.children.set(
+        name,
+        new JsonValue(this.document, paths.push({ parent: this.cell, name })),
+      );
     }
     return this.children.get(name)!;
   }
@@ -76,7 +93,8 @@ export class JsonValue extends Undecided {
 
   decide(c: Compiler): Value {
     const { cells, parse } = this.document;
-    const number = (): Value => c.pure(`${c.constant(doubles)}[(${cells} >> 3) + ${2 * this.cell + 1}]`, NUMBER);
+    const number = (): Value =>
+      c.pure(`${c.constant(doubles)}[(${cells} >> 3) + ${2 * this.cell + 1}]`, NUMBER);
     const other = (): Value =>
       c.branch(
         this.kindIs(c, '===', JsonKind.SCALAR),
@@ -84,7 +102,11 @@ export class JsonValue extends Undecided {
         () => c.pure(`${c.constant(LITERALS)}[${this.word(c, 0)}]`, PRIMITIVE),
       );
     const neither = (): Value =>
-      c.branch(this.kindIs(c, '>=', JsonKind.ARRAY), () => this.nested, () => build(c, other()));
+      c.branch(
+        this.kindIs(c, '>=', JsonKind.ARRAY),
+        () => this.nested,
+        () => build(c, other()),
+      );
     return c.branch(this.kindIs(c, '===', JsonKind.NUMBER), number, () =>
       c.branch(this.kindIs(c, '===', JsonKind.TEXT), () => this.span(c), neither),
     );
@@ -121,23 +143,22 @@ export class JsonContents extends Contents {
     const members = membersIn(demand);
     const canPick = members?.every(([name]) => isOwnName(new Known(name)));
     if (!members || !canPick) return this.parse(c);
-    const made = c.define(`${this.json.kindIs(c, '===', JsonKind.ARRAY).code} ? [] : {}`, DATA, 'effect', { holds: demand });
-    for (const [name, wanted] of members) {
-      const child = this.json.child(name);
-      const add = (): Value => {
-        c.emit(`${made.code}[${c.constant(interned(name))}] = ${c.code(build(c, child, wanted))};`);
-        return NOTHING;
-      };
-      c.branch(child.kindIs(c, '===', JsonKind.MISSING), () => NOTHING, add);
-    }
-    return made;
+    const picked = members.map(
+      ([name, wanted]) =>
+        `[${c.constant(interned(name))}]: ${c.code(build(c, this.json.child(name), wanted))}`,
+    );
+    return c.define(`{ ${picked.join(', ')} }`, DATA, 'pure', { holds: demand });
   }
 
   private parse(c: Compiler): Real {
     const { json } = this;
     // Scanning a record that is then parsed was a waste.
     if (json.cell === 0) c.emit('misses++;');
-    const made = c.define(c.invoke(json.document.parse, json.span(c).build(c).code), DATA, 'effect');
+    const made = c.define(
+      c.invoke(json.document.parse, json.span(c).build(c).code),
+      DATA,
+      'effect',
+    );
     adoptChildren(c, json, made.code);
     return made;
   }
@@ -156,6 +177,10 @@ function adoptChildren(c: Compiler, parent: JsonValue, holder: string): void {
       }
       return NOTHING;
     };
-    c.branch(child.kindIs(c, '>=', JsonKind.ARRAY), () => c.each(c.read(child.nested.cell), adopt), () => NOTHING);
+    c.branch(
+      child.kindIs(c, '>=', JsonKind.ARRAY),
+      () => c.each(c.read(child.nested.cell), adopt),
+      () => NOTHING,
+    );
   }
 }

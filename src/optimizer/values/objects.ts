@@ -1,14 +1,25 @@
 // Arrays, objects, dates and bigints that are held as their parts.
 import type { Demand } from '../../io/scan/scan';
 import { Unsupported } from '../code/unsupported';
-import { BIGINT, BOOLEAN, type Built, DATA, FOREIGN, Known, NOTHING, type Real, type Value } from '../code/value';
+import {
+  BIGINT,
+  BOOLEAN,
+  type Built,
+  DATA,
+  FOREIGN,
+  Known,
+  NOTHING,
+  type Real,
+  type Value,
+} from '../code/value';
 import { demandOfItem, demandOfMember } from '../demand/demand';
 import type { Compiler } from './compiler';
 import { fixedIndex } from './slice';
 import { build, Contents, Ref, Unbuilt } from './unbuilt';
 
 /** An object is plain data only if all that it holds is. */
-const typeHolding = (parts: readonly Built[]): number => (parts.some(({ type }) => type & FOREIGN) ? FOREIGN : DATA);
+const typeHolding = (parts: readonly Built[]): number =>
+  parts.some(({ type }) => type & FOREIGN) ? FOREIGN : DATA;
 
 /** An array whose length is known. */
 export class Items extends Contents {
@@ -36,7 +47,12 @@ export class Items extends Contents {
       const wanted = demandOfItem(demand, index, this.items.length);
       return wanted ? build(c, item, wanted) : NOTHING;
     });
-    return c.define(`[${items.map((item) => c.code(item)).join(', ')}]`, typeHolding(items), 'pure', { holds: demand });
+    return c.define(
+      `[${items.map((item) => c.code(item)).join(', ')}]`,
+      typeHolding(items),
+      'pure',
+      { holds: demand },
+    );
   }
 }
 
@@ -73,7 +89,9 @@ export class Members extends Contents {
 
   /** In the order in which the language lists them. */
   entries(): [string, Value][] {
-    const named = [...this.fields].filter((entry): entry is [string, Value] => typeof entry[0] === 'string');
+    const named = [...this.fields].filter(
+      (entry): entry is [string, Value] => typeof entry[0] === 'string',
+    );
     return Object.entries(Object.fromEntries(named));
   }
 
@@ -92,7 +110,8 @@ export class Members extends Contents {
     if (demand !== true && [...demand.keys()].some(inherits)) demand = true;
     const fields = [...this.fields].flatMap(([key, value]) => {
       if (typeof key !== 'string') throw new Unsupported('hands on an object with private fields');
-      if (!isPlain && key in this.prototype) throw new Unsupported('hands on an object whose field hides a member');
+      if (!isPlain && key in this.prototype)
+        throw new Unsupported('hands on an object whose field hides a member');
       const wanted = demandOfMember(demand, key);
       return wanted ? [[c.constant(interned(key)), build(c, value, wanted)] as const] : [];
     });
@@ -103,12 +122,19 @@ export class Members extends Contents {
     }
     const made = c.variable(FOREIGN, traits);
     const stores = fields.map(([key, value]) => ` ${made.code}[${key}] = ${c.code(value)};`);
-    c.emit(`${made.code} = new ${c.constant(blankOf(this.prototype))}();${stores.join('')}`, 'pure', made.code);
+    c.emit(
+      `${made.code} = new ${c.constant(blankOf(this.prototype))}();${stores.join('')}`,
+      'pure',
+      made.code,
+    );
     return made;
   }
 }
 
-export function objectOf(fields: Iterable<readonly [string, Value]>, prototype: object = Object.prototype): Ref {
+export function objectOf(
+  fields: Iterable<readonly [string, Value]>,
+  prototype: object = Object.prototype,
+): Ref {
   const type = prototype === Object.prototype ? DATA : FOREIGN;
   return new Ref((ref) => new Members(ref, prototype, new Map(fields)), type);
 }

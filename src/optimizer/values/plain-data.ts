@@ -4,7 +4,10 @@ import { isObject } from '../../closure/common/reflection';
 
 /** Looking at more would cost a task more than it is likely to gain. */
 const MAX_VALUES = 200_000;
-const PROTOTYPES = new Set<unknown>([null, ...[Object, Array, Map, Set, Date].map(({ prototype }) => prototype)]);
+const PROTOTYPES = new Set<unknown>([
+  null,
+  ...[Object, Array, Map, Set, Date].map(({ prototype }) => prototype),
+]);
 
 const verdicts = new WeakMap<object, boolean>();
 

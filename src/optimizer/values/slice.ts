@@ -1,5 +1,14 @@
 import type { Compiler } from './compiler';
-import { BOOLEAN, type Built, Known, NOTHING, NUMBER, Real, STRING, type Value } from '../code/value';
+import {
+  BOOLEAN,
+  type Built,
+  Known,
+  NOTHING,
+  NUMBER,
+  Real,
+  STRING,
+  type Value,
+} from '../code/value';
 import { build, Unbuilt } from './unbuilt';
 
 /** A real string, and the address of its shadow, as the loop names them. */
@@ -78,5 +87,7 @@ export function indexOf(c: Compiler, key: Value): string | undefined {
 /** A constant's shadow, unless that could also be another text's. */
 export function exactBytes(value: Value | undefined): Uint8Array | undefined {
   const text = value instanceof Known && value.value;
-  return typeof text === 'string' && /^[^\xff-\uffff]*$/.test(text) ? Buffer.from(text, 'latin1') : undefined;
+  return typeof text === 'string' && /^[^\xff-\uffff]*$/.test(text)
+    ? Buffer.from(text, 'latin1')
+    : undefined;
 }

@@ -13,7 +13,8 @@ export function holdsAt(at: number, wanted: Uint8Array): boolean {
 /** Below zero if the text sorts before `other`. */
 export function compareText(start: number, end: number, other: Uint8Array): number {
   const shared = Math.min(end - start, other.length);
-  for (let i = 0; i < shared; i++) if (bytes[start + i] !== other[i]) return bytes[start + i] - other[i];
+  for (let i = 0; i < shared; i++)
+    if (bytes[start + i] !== other[i]) return bytes[start + i] - other[i];
   return end - start - other.length;
 }
 

@@ -1,7 +1,17 @@
 // Values that exist only as their parts, and how one becomes real when something needs it.
 import type { Demand } from '../../io/scan/scan';
 import { Unsupported } from '../code/unsupported';
-import { BOOLEAN, type Built, Cell, Choice, codedOf, DATA, Known, Real, Value } from '../code/value';
+import {
+  BOOLEAN,
+  type Built,
+  Cell,
+  Choice,
+  codedOf,
+  DATA,
+  Known,
+  Real,
+  Value,
+} from '../code/value';
 import { covers } from '../demand/demand';
 import type { Compiler } from './compiler';
 
@@ -60,12 +70,16 @@ export abstract class Undecided extends Value {
 
 /** Runs `use` on each thing that a value may be. An object stays its identity. */
 export function cases(c: Compiler, value: Value, use: (value: Value) => Value): Value {
-  return c.each(value, (each) => (each instanceof Undecided ? cases(c, each.decide(c), use) : use(each)));
+  return c.each(value, (each) =>
+    each instanceof Undecided ? cases(c, each.decide(c), use) : use(each),
+  );
 }
 
 /** Like `cases`, but an object is given as its contents, or as the real object. */
 export function opened(c: Compiler, value: Value, use: (value: Value) => Value): Value {
-  return cases(c, value, (each) => (each instanceof Ref ? c.each(c.read(each.cell), use) : use(each)));
+  return cases(c, value, (each) =>
+    each instanceof Ref ? c.each(c.read(each.cell), use) : use(each),
+  );
 }
 
 export const identityOf = (value: Value): Value => (value instanceof Contents ? value.ref : value);

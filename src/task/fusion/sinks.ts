@@ -1,9 +1,9 @@
+import { type Merging, refusePromise, type Sink, type SinkCode } from '../../optimizer/loop';
 import type { ExternalCombiner } from '../../records';
 import { BATCH_RECORDS, type Batch } from '../../records/batch';
 import { finish, isUnfinished } from '../actions/effects';
 import { BatchSizer } from '../batch-sizer';
 import type { TaskScope } from '../task-scope';
-import { refusePromise, type Sink, type SinkCode } from './generate-loop';
 
 const emitRecords: SinkCode = {
   name: 'records',
@@ -66,26 +66,44 @@ export class CountSink implements Sink {
 
 export type Reducer = (accumulated: unknown, value: unknown) => unknown;
 
+/** What the optimizer may know of a sink's functions. */
+export type SinkFunctions = Pick<Sink, 'site' | 'readers' | 'merges'>;
+
+const folding: Merging = {
+  isFirst: '!started',
+  first: (record) => record,
+  state: 'accumulated',
+  merged: (record) => `started ? fold(accumulated, ${record}) : ${record}`,
+  store: (merged) => `accumulated = ${merged}; started = true;
+    ${refusePromise('accumulated', 'a reduction')}`,
+};
+
 /** Starts from the first record unless it is given a value to start from. */
 export class FoldSink implements Sink {
+  readers: Sink['readers'];
+  merges: Sink['merges'];
   started = false;
   accumulated: unknown;
   readonly code: SinkCode = {
     name: 'fold',
     takes: 'record',
     before: 'const fold = sink.fn; let { started, accumulated } = sink;',
-    each: `if (started) accumulated = fold(accumulated, x);
-      else { accumulated = x; started = true; }
-      ${refusePromise('accumulated', 'a reduction')}`,
+    each: folding.store(folding.merged('x')),
+    merging: folding,
     after: 'sink.started = started; sink.accumulated = accumulated;',
   };
 
   constructor(
     readonly fn: Reducer,
     readonly codeKey: string,
-  ) {}
+    readonly site?: string,
+  ) {
+    this.merges = site === undefined ? undefined : { fn };
+  }
 
   from(zero: unknown): this {
+    this.readers = [[this.fn, 1]];
+    this.merges &&= { fn: this.fn, zero: () => zero };
     this.started = true;
     this.accumulated = zero;
     return this;
@@ -112,9 +130,27 @@ export class ForeachSink implements Sink {
     readonly codeKey: string,
     readonly scope: TaskScope,
   ) {}
+
+  get readers(): Sink['readers'] {
+    return [[this.fn, 0]];
+  }
 }
 
 const MIN_CHECK_INTERVAL = 16;
+
+const combining: Merging = {
+  slots: { of: (key) => `table.insert(${key})`, owner: 'table' },
+  isFirst: 'slot === values.length',
+  first: (value) => `create(${value})`,
+  state: 'values[slot]',
+  merged: (value) => `slot === values.length ? create(${value}) : merge(values[slot], ${value})`,
+  store: (merged) => `{
+    const combined = ${merged};
+    ${refusePromise('combined', 'a reduction')}
+    values[slot] = combined;
+    if (--untilCheck === 0) { untilCheck = sink.check(); ({ table, values } = combiner); }
+  }`,
+};
 
 /** Merges each pair into a hash table, and calls `makeRoom` when the table has outgrown memory. */
 export class CombineSink implements Sink {
@@ -125,12 +161,9 @@ export class CombineSink implements Sink {
     name: 'combine',
     takes: 'pair',
     before: `const { create, merge, combiner } = sink;
-      let { table, values } = combiner, { untilCheck } = sink;`,
-    each: `const slot = table.insert(k);
-      const combined = slot === values.length ? create(v) : merge(values[slot], v);
-      ${refusePromise('combined', 'a reduction')}
-      values[slot] = combined;
-      if (--untilCheck === 0) { untilCheck = sink.check(); ({ table, values } = combiner); }`,
+      let { table, values } = combiner, { untilCheck } = sink, slot = 0;`,
+    each: `slot = table.insert(k); ${combining.store(combining.merged('v'))}`,
+    merging: combining,
     after: 'sink.untilCheck = untilCheck;',
   };
 
@@ -140,7 +173,10 @@ export class CombineSink implements Sink {
     readonly merge: Reducer,
     readonly codeKey: string,
     private readonly makeRoom: () => void,
-  ) {}
+    functions?: SinkFunctions,
+  ) {
+    Object.assign(this, functions);
+  }
 
   check(): number {
     const full = this.combiner.isFull();

@@ -4,7 +4,7 @@ import { ExternalCombiner, ExternalGrouper } from '../../records';
 import type { PairBatch } from '../../records/batch';
 import { DistinctSketch } from '../actions/distinct-sketch';
 import type { Flow } from '../flow';
-import { CombineSink, type Reducer } from '../fusion/sinks';
+import { CombineSink, type Reducer, type SinkFunctions } from '../fusion/sinks';
 import { eachBatch, streamOf, type Stream, type Work } from '../stream';
 import type { TaskScope } from '../task-scope';
 
@@ -15,6 +15,7 @@ interface Combiner {
   readonly mergeValue: Reducer;
   readonly mergeCombiners: Reducer;
   readonly codeKey: string;
+  readonly functions?: SinkFunctions;
 }
 
 /** One pair for each key. After a map-side combine the input holds `combiners`, not `values`. */
@@ -29,12 +30,15 @@ export function* aggregate<P>(
     yield* eachBatch<PairBatch, P>(input.pairs(), (batch) => grouper.add(0, batch));
     return yield* streamOf(grouper.finish());
   }
-  const { create, mergeValue, mergeCombiners, codeKey } = combinerFor(scope, aggregation);
+  const { create, mergeValue, mergeCombiners, codeKey, functions } = combinerFor(
+    scope,
+    aggregation,
+  );
   const table = new ExternalCombiner(scope, mergeCombiners);
   const spill = (): void => table.spill();
   yield* input.into(
     holds === 'values'
-      ? new CombineSink(table, create, mergeValue, codeKey, spill)
+      ? new CombineSink(table, create, mergeValue, codeKey, spill, functions)
       : new CombineSink(table, itself, mergeCombiners, `${codeKey} combiners`, spill),
   );
   yield* streamOf(table.finish());
@@ -47,10 +51,13 @@ export function* combineMapSide(
   input: Flow,
   emit: (combined: PairBatch) => void,
 ): Work {
-  const { create, mergeValue, mergeCombiners, codeKey } = combinerFor(scope, aggregation);
+  const { create, mergeValue, mergeCombiners, codeKey, functions } = combinerFor(
+    scope,
+    aggregation,
+  );
   const table = new ExternalCombiner(scope, mergeCombiners);
   const drain = (): void => emit(table.drain());
-  yield* input.into(new CombineSink(table, create, mergeValue, codeKey, drain));
+  yield* input.into(new CombineSink(table, create, mergeValue, codeKey, drain, functions));
   drain();
 }
 
@@ -64,7 +71,13 @@ function combinerFor(scope: TaskScope, aggregation: Combining): Combiner {
     case 'distinct':
       return { create: itself, mergeValue: itself, mergeCombiners: itself, codeKey: 'distinct' };
     case 'count':
-      return { create: one, mergeValue: increment, mergeCombiners: add, codeKey: 'count' };
+      return {
+        create: one,
+        mergeValue: increment,
+        mergeCombiners: add,
+        codeKey: 'count',
+        functions: { readers: [] },
+      };
     case 'sketch': {
       const mergeValue: Reducer = (registers, value) => {
         DistinctSketch.over(registers as Uint8Array).add(value);
@@ -80,19 +93,32 @@ function combinerFor(scope: TaskScope, aggregation: Combining): Combiner {
     }
     case 'reduce': {
       const merge = scope.revive<Reducer>(aggregation.fn);
-      const { codeKey } = aggregation.fn;
-      return { create: itself, mergeValue: merge, mergeCombiners: merge, codeKey };
+      const { codeKey, site } = aggregation.fn;
+      const functions = { site, merges: { fn: merge } };
+      return { create: itself, mergeValue: merge, mergeCombiners: merge, codeKey, functions };
     }
     case 'combine': {
       type Functions = [Combiner['create'], Reducer, Reducer];
       const [create, mergeValue, mergeCombiners] = scope.revive<Functions>(aggregation.fns);
-      return { create, mergeValue, mergeCombiners, codeKey: aggregation.fns.codeKey };
+      const functions = {
+        readers: [
+          [create, 0],
+          [mergeValue, 1],
+        ],
+      } as const;
+      return { create, mergeValue, mergeCombiners, codeKey: aggregation.fns.codeKey, functions };
     }
     case 'fold': {
       const [mergeValue, mergeCombiners] = scope.revive<[Reducer, Reducer]>(aggregation.fns);
       const freshZero = reviver(aggregation.zero);
       const create = (value: unknown): unknown => mergeValue(freshZero(), value);
-      return { create, mergeValue, mergeCombiners, codeKey: `fold ${aggregation.fns.codeKey}` };
+      const { codeKey, site } = aggregation.fns;
+      const functions = {
+        site,
+        readers: [[mergeValue, 1]],
+        merges: { fn: mergeValue, zero: freshZero },
+      } as const;
+      return { create, mergeValue, mergeCombiners, codeKey: `fold ${codeKey}`, functions };
     }
   }
 }

@@ -13,7 +13,7 @@ import { glom, mapPartitions, zipPartitions } from './partition-functions';
 import { pipe } from './pipe';
 import { isRecordStep } from './record-steps';
 import { readShuffle } from './shuffle-read';
-import { readCustom, readSource } from './sources';
+import { readCustom, readFiles, readSource } from './sources';
 
 /** Each of `inputs` opens one of the partitions that the node reads. */
 type Run<P> = (scope: TaskScope, partition: number, inputs: (() => Flow<P>)[]) => Stream<P>;
@@ -42,9 +42,10 @@ export function operatorOf(node: PlanNode): Operator | undefined {
   switch (node.kind) {
     case 'collection':
     case 'range':
-    case 'source':
     case 'hadoop':
       return blocking((scope, partition) => readSource(scope, node, partition));
+    case 'source':
+      return { waits: false, open: (scope, partition) => readFiles(scope, node, partition) };
     case 'connector':
       return waiting((scope, partition) => readConnector(scope, node, partition));
     case 'custom':

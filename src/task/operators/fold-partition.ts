@@ -10,7 +10,7 @@ export function* foldPartition<P>(
   { fn, zero }: { readonly fn: Closure; readonly zero?: Closure },
   input: Flow<P>,
 ): Stream<P> {
-  const sink = new FoldSink(scope.revive(fn), fn.codeKey);
+  const sink = new FoldSink(scope.revive(fn), fn.codeKey, fn.site);
   yield* input.into(zero ? sink.from(scope.revive(zero)) : sink);
   if (sink.started) yield [sink.accumulated];
 }

@@ -1,10 +1,10 @@
 import { SparkError } from '../../base/errors';
+import type { LoopStep } from '../../optimizer/loop';
 import type { PartitionStep, RecordStep, Step } from '../../plan/nodes';
 import { decodeBatch, keysEqual } from '../../records';
 import { recordsOf } from '../../records/batch';
 import { DistinctSketch } from '../actions/distinct-sketch';
 import type { Flow } from '../flow';
-import type { LoopStep } from '../fusion/generate-loop';
 import { reviveOrder } from '../ordering';
 import { Random } from '../random';
 import type { TaskScope } from '../task-scope';
@@ -63,8 +63,10 @@ export function applyRecordStep(
       const compare = reviveOrder(scope, step.compare);
       return builtIn('filterKeys', (key) => compare(key, lower) >= 0 && compare(key, upper) <= 0);
     }
-    default:
-      return input.through({ op: step.op, fn: scope.revive(step.fn), codeKey: step.fn.codeKey });
+    default: {
+      const { codeKey, site } = step.fn;
+      return input.through({ op: step.op, fn: scope.revive(step.fn), codeKey, site }, scope);
+    }
   }
 }
 

@@ -1,7 +1,7 @@
 import { SparkError } from '../../base/errors';
 import type { Sampling } from '../../plan/nodes';
 import { preview, ValueMap } from '../../records';
-import type { LoopStep } from '../fusion/generate-loop';
+import type { LoopStep } from '../../optimizer/loop';
 import { notAPair } from '../misuse';
 import type { Random } from '../random';
 

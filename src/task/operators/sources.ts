@@ -1,17 +1,49 @@
-import { lengthen, readSplit } from '../../io';
+import type { Settings } from '../../config';
+import { lengthen, readSplit, type Source, type Split } from '../../io';
+import { type Scan, ScannedBatch } from '../../io/scan/scan';
 import type { NodeOf } from '../../plan/nodes';
 import { sliceStart } from '../../plan/partitioning';
 import { decodeBatch } from '../../records';
 import { BATCH_RECORDS } from '../../records/batch';
+import { Flow } from '../flow';
 import { isBatch, streamOf, type Stream } from '../stream';
 import type { TaskContext } from '../task-context';
 import type { TaskScope } from '../task-scope';
 import { streamResult } from './partition-functions';
 
-type SourceNode = NodeOf<'collection' | 'range' | 'source' | 'hadoop'>;
+type SourceNode = NodeOf<'collection' | 'range' | 'hadoop'>;
 
 export function readSource(scope: TaskScope, node: SourceNode, partition: number): Stream<never> {
   return metered(scope, sourceBatches(scope, node, partition));
+}
+
+export function readFiles(
+  scope: TaskScope,
+  { id, source }: NodeOf<'source'>,
+  partition: number,
+): Flow {
+  const split = lengthen(scope.env.input(id, partition).split!);
+  function* batches(scan?: Scan): Stream<ScannedBatch> {
+    const reader = readSplit(source, split, scope.io, scan);
+    for (let batch = reader.next(); batch; batch = reader.next()) yield batch;
+  }
+  const scanned = (scan?: Scan) => metered(scope, batches(scan));
+  const isWorthIt = isWorthScanning(source, split, scope.io.settings);
+  return new Flow(scanned() as Stream<never>, [], {
+    scope,
+    scanned: isWorthIt ? scanned : undefined,
+  });
+}
+
+/** Opening a Parquet file costs more than compiling a loop, and all of the file may be skipped. */
+export function isWorthScanning(source: Source, { ranges }: Split, settings: Settings): boolean {
+  if (source.format === 'parquet') return true;
+  const isText =
+    source.format === 'text'
+      ? !source.delimiter
+      : source.format === 'csv' || source.format === 'json';
+  const bytes = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+  return isText && bytes >= settings.get('spark.optimizer.minInputSize');
 }
 
 export function* readCustom(scope: TaskScope, node: NodeOf<'custom'>, partition: number): Stream {
@@ -25,7 +57,7 @@ export function* readCustom(scope: TaskScope, node: NodeOf<'custom'>, partition:
 /** Counts a stream's records as the task's input, and lets the engine in between batches. */
 export function* metered<P>(scope: TaskScope, stream: Stream<P>): Stream<P> {
   for (const item of stream) {
-    if (isBatch(item)) scope.metrics.inputRecords += item.length;
+    if (isBatch(item) || item instanceof ScannedBatch) scope.metrics.inputRecords += item.length;
     scope.heartbeat();
     yield item;
   }
@@ -41,10 +73,6 @@ function* sourceBatches(scope: TaskScope, node: SourceNode, partition: number): 
         yield decodeBatch(bytes, scope.classes);
       }
       return;
-    case 'source':
-      return yield* streamOf(
-        readSplit(node.source, lengthen(env.input(node.id, partition).split!), scope.io),
-      );
     case 'hadoop':
       return yield* streamOf(env.hadoop!.read(node.id, partition));
   }

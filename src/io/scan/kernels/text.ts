@@ -1,4 +1,5 @@
 // AssemblyScript: `npm run kernels` compiles it. Text is a shadow, between two addresses.
+// asc --initialMemory 1025
 export { scanCsv } from './csv';
 export { decimal } from './decimal';
 export { scanJson, scanJsonLines, scanJsonValues, wasMalformedJson } from './json';

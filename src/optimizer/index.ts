@@ -1,0 +1,151 @@
+// The optimizer, as a task uses it. It is loaded only for an input that is large enough.
+import {
+  type Bounds,
+  type Demand,
+  type JsonPath,
+  type Scan,
+  ScannedBatch,
+  type Shape,
+} from '../io/scan/scan';
+import { Region } from '../io/scan/text-memory';
+import { type Batch, PairBatch } from '../records/batch';
+import { Unsupported } from './code/unsupported';
+import { forReader } from './demand/demand';
+import { needsOf } from './demand/of-steps';
+import type { LoopStep, Sink } from './loop';
+import type { LoopReport } from './report';
+import {
+  type Ambition,
+  type CompiledStage,
+  compileStage,
+  dropsEveryRow,
+  type Input,
+  type Request,
+} from './stage/compile-stage';
+import { describeParts, pathsIn } from './stage/describe';
+import { heldAt } from './values/compiler';
+
+export type { CompiledStage };
+
+export interface Host {
+  /** Any object that stands for the running task. */
+  readonly task: object;
+  isBroadcast(value: object): boolean;
+}
+
+/** A loop gives up once this share of a run of records has gone the slow way. */
+const MAX_MISSED = 0.6;
+const JUDGED_RECORDS = 4096;
+const MAX_REMEMBERED = 1000;
+
+/** The stages in which most records have taken a branch that is left as written. */
+const branchy = new Set<string>();
+
+/** One loop of one task: it compiles for each kind of input that comes, and sees how that goes. */
+export class Optimizer implements Scan {
+  readonly demand: Demand;
+  private readonly request: Request;
+  private readonly key: string;
+  private readonly loops = new Map<Input, CompiledStage | Unsupported>();
+  private readonly regions: (Region | undefined)[] = [];
+  private ambition: Ambition;
+  private hasGivenUp = false;
+  private latest: CompiledStage | Unsupported | undefined;
+  private seen = 0;
+
+  constructor(
+    steps: readonly LoopStep[],
+    sink: Sink,
+    private readonly host: Host,
+  ) {
+    const needs = needsOf(steps, sink);
+    this.demand = forReader(needs[0]);
+    const surroundings = { scratch: () => this.lease(1), isBroadcast: host.isBroadcast };
+    this.request = { steps, sink, needs, surroundings, demand: this.demand };
+    this.key = [...steps, sink].map(({ codeKey }) => codeKey).join();
+    this.ambition = branchy.has(this.key) ? 'functions' : 'branches';
+  }
+
+  wants(shape: Shape): boolean {
+    return this.worthwhile(shape) !== undefined;
+  }
+
+  pathsOf(shape: Shape): readonly JsonPath[] {
+    return (this.loops.get(shape) as CompiledStage).paths;
+  }
+
+  rulesOut(shape: Shape, bounds: readonly (Bounds | undefined)[]): boolean {
+    const mayDrop = this.request.steps.some(
+      ({ op }) => op === 'filter' || op.startsWith('flatMap'),
+    );
+    return mayDrop && dropsEveryRow(this.request, shape, bounds);
+  }
+
+  region(): Region | undefined {
+    return this.lease(0);
+  }
+
+  /** The loop for a batch, unless it is to run as written. */
+  loopFor(batch: Batch | ScannedBatch): CompiledStage | undefined {
+    const input =
+      batch instanceof ScannedBatch
+        ? batch.shape
+        : batch instanceof PairBatch
+          ? 'pairs'
+          : 'records';
+    const loop = this.worthwhile(input);
+    // A function that ran as written may have replaced a method.
+    return loop?.assumptions.every(([holder, key, value]) => Object.is(heldAt(holder, key), value))
+      ? loop
+      : undefined;
+  }
+
+  /** After each batch that a compiled loop has run over. */
+  judge(loop: CompiledStage, records: number): void {
+    if ((this.seen += records) < JUDGED_RECORDS) return;
+    const isFailing = loop.tally.misses > MAX_MISSED * this.seen;
+    loop.tally.misses = this.seen = 0;
+    if (!isFailing) return;
+    const hasBranches = [...loop.compiled.values()].some((left) => left.length > 0);
+    if (hasBranches && branchy.size < MAX_REMEMBERED) branchy.add(this.key);
+    // A JSON reader keeps finding the members that the first loop asked for.
+    this.hasGivenUp = loop.compiled.size === 0 || loop.paths.length > 0;
+    this.ambition = hasBranches ? 'functions' : 'none';
+    this.loops.clear();
+  }
+
+  /** For the latest input. Without one, all that is known is which columns are used. */
+  report(): LoopReport {
+    const { latest, demand, request } = this;
+    const columns = demand === true ? undefined : pathsIn(demand);
+    if (this.hasGivenUp)
+      return { skipped: 'most records did not fit the compiled loop', parts: [] };
+    if (latest instanceof Unsupported)
+      return { columns, skipped: `the stage ${latest.reason}`, parts: [] };
+    return { columns, parts: latest ? describeParts(request, latest) : [] };
+  }
+
+  close(): void {
+    for (const region of this.regions.splice(0)) region?.release();
+  }
+
+  private worthwhile(input: Input): CompiledStage | undefined {
+    if (this.hasGivenUp) return undefined;
+    let loop = this.loops.get(input);
+    if (!loop)
+      this.loops.set(
+        input,
+        (loop = this.latest = compileStage(this.request, input, this.ambition)),
+      );
+    if (loop instanceof Unsupported) return undefined;
+    const sparesFields =
+      typeof input !== 'string' &&
+      (input.kind === 'lines' ? !this.request.needs[0] : this.demand !== true);
+    return loop.compiled.size > 0 || sparesFields ? loop : undefined;
+  }
+
+  /** The reader has the first, and the loop the second. */
+  private lease(index: number): Region | undefined {
+    return (this.regions[index] ??= Region.lease(this.host.task));
+  }
+}

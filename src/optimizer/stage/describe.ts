@@ -1,0 +1,40 @@
+import type { Demand } from '../../io/scan/scan';
+import type { Unsupported } from '../code/unsupported';
+import type { Obstacle, PartReport } from '../report';
+import type { CompiledStage } from './compile-stage';
+import type { Stage } from './stage-writer';
+
+const MAX_CODE = 60;
+
+export function describeParts(
+  { steps, sink }: Stage,
+  loop: Pick<CompiledStage, 'compiled' | 'asWritten'>,
+): PartReport[] {
+  return [...steps, sink].flatMap(({ site }, index) => {
+    const [left, reason] = [loop.compiled.get(index), loop.asWritten.get(index)];
+    if (!site || !(left || reason)) return [];
+    const obstacles = new Map(
+      (reason ? [reason] : left!).map(obstacleOf).map((each) => [JSON.stringify(each), each]),
+    );
+    return { site, isCompiled: !reason, obstacles: [...obstacles.values()] };
+  });
+}
+
+function obstacleOf({ reason, where }: Unsupported): Obstacle {
+  if (!where) return { reason };
+  const code = where.definition.textOf(where.node).replace(/\s+/g, ' ').trim();
+  const shown = /\$spark|\/\*/.test(code)
+    ? undefined
+    : code.length > MAX_CODE
+      ? `${code.slice(0, MAX_CODE)}…`
+      : code;
+  return { reason, code: shown, position: where.definition.positionOf(where.node) };
+}
+
+export function pathsIn(demand: Demand, prefix = ''): string[] {
+  if (demand === true) return [];
+  return [...demand].flatMap(([name, part]) => {
+    const inner = pathsIn(part, `${prefix}${name}.`);
+    return inner.length > 0 ? inner : prefix + name;
+  });
+}

@@ -1,0 +1,89 @@
+// Compiles a sink's merge function too, so that a value which is only merged is never built.
+import { remembered } from '../code/memo';
+import { Unsupported } from '../code/unsupported';
+import {
+  BOOLEAN,
+  Choice,
+  codedOf,
+  FOREIGN,
+  NOTHING,
+  NUMBER,
+  PLAIN,
+  type Real,
+  type Value,
+} from '../code/value';
+import type { Need } from '../demand/demand';
+import { PRESENCE } from '../demand/demand';
+import type { Merging, Sink } from '../loop';
+import type { Compiler } from '../values/compiler';
+import { Instant, Items, Members } from '../values/objects';
+import { isPlainData } from '../values/plain-data';
+import { build, Contents, Ref } from '../values/unbuilt';
+import { Known } from '../code/value';
+
+/** A value and all that it holds. */
+function* allIn(c: Compiler, value: Value, seen = new Set<Value>()): Generator<Value> {
+  value = c.settle(value);
+  if (seen.has(value)) return;
+  seen.add(value);
+  yield value;
+  const parts =
+    value instanceof Ref
+      ? [c.read(value.cell)]
+      : value instanceof Choice
+        ? [value.yes, value.no]
+        : value instanceof Contents
+          ? value.parts()
+          : [];
+  for (const part of parts) yield* allIn(c, part, seen);
+}
+
+export const isPlain = (c: Compiler, value: Value): boolean =>
+  ![...allIn(c, value)].some(({ type }) => type & FOREIGN);
+
+/** A key that is made of dictionary entries is looked up once for each combination of them. */
+function slotOf(c: Compiler, key: Value, { of, owner }: NonNullable<Merging['slots']>): Real {
+  const find = (): Real => c.define(of(c.code(build(c, key))), NUMBER, 'effect');
+  const isFrame = (part: Value): boolean =>
+    part instanceof Ref || part instanceof Items || part instanceof Members;
+  const parts = [...allIn(c, key)].flatMap((part) =>
+    isFrame(part) ? [] : part instanceof Instant ? part.time : part,
+  );
+  const columns = codedOf(parts);
+  return columns ? remembered(c, columns, NUMBER, find, owner) : find();
+}
+
+interface Merge {
+  readonly merging: Merging;
+  readonly key?: Value;
+  readonly value: Value;
+  readonly need: Need;
+  /** Unset, the function is called as written. */
+  readonly merges?: Sink['merges'];
+}
+
+export function mergeInto(c: Compiler, { merging, key, value, need, merges }: Merge): void {
+  if (merges && !(merges.zero ? isPlainData(merges.zero()) : isPlain(c, value)))
+    throw new Unsupported('merges into an object that is more than data');
+  if (key) c.emit(`slot = ${slotOf(c, key, merging.slots!).code};`);
+  const built = (): string => c.code(build(c, value, need ?? PRESENCE));
+  const store = (merged: string): Value => (c.emit(merging.store(merged)), NOTHING);
+  if (!merges) return void store(merging.merged(built()));
+  const later = (): Value => {
+    const state = c.define(merging.state, PLAIN, 'load');
+    const merged = build(c, c.call(new Known(merges.fn), NOTHING, [state, value]));
+    if (!merged.is(PLAIN)) throw new Unsupported('gives a result that is more than data');
+    return store(c.code(merged));
+  };
+  // Only the first record takes the other branch, so this one is not to be left to the slow way.
+  const wholly = (): Value => {
+    try {
+      return later();
+    } catch (end) {
+      throw end instanceof Unsupported
+        ? Object.assign(new Unsupported(end.reason, 'whole'), { where: end.where })
+        : end;
+    }
+  };
+  c.branch(c.define(merging.isFirst, BOOLEAN, 'load'), () => store(merging.first(built())), wholly);
+}

@@ -1,0 +1,102 @@
+import { ScannedBatch, type Scan } from '../../io/scan/scan';
+import type { CompiledStage, Optimizer } from '../../optimizer';
+import type { LoopStep, Sink } from '../../optimizer/loop';
+import { type Batch, PairBatch } from '../../records/batch';
+import { Broadcast } from '../broadcast';
+import type { Stream } from '../stream';
+import type { TaskScope } from '../task-scope';
+import { compiledLoop, plainLoop, type Loop } from './generate-loop';
+
+/** Built records come with no size, so each is taken for this many bytes. */
+const RECORD_BYTES = 8;
+
+/** Undefined if it is turned off, or if this Node has no WebAssembly. */
+export function optimizerFor(
+  scope: TaskScope,
+  steps: readonly LoopStep[],
+  sink: Sink,
+): Optimizer | undefined {
+  if (!scope.io.settings.get('spark.optimizer.enabled')) return undefined;
+  const Loaded = (loaded ??= load());
+  const isBroadcast = (value: object): boolean => value instanceof Broadcast;
+  return Loaded ? new Loaded(steps, sink, { task: scope, isBroadcast }) : undefined;
+}
+
+let loaded: typeof Optimizer | false | undefined;
+
+function load(): typeof Optimizer | false {
+  try {
+    return (require('../../optimizer') as typeof import('../../optimizer')).Optimizer;
+  } catch (error) {
+    // Under a limit on virtual memory, WebAssembly is there but gets none.
+    if (!('WebAssembly' in globalThis) || error instanceof RangeError) return false;
+    throw error;
+  }
+}
+
+/** Runs each batch of a flow through its steps and its sink, in the best loop that there is for it. */
+export class LoopRunner {
+  private readonly fns: readonly unknown[];
+  private readonly plain: Loop[] = [];
+  private compiled: [CompiledStage, Loop] | undefined;
+  private optimizer: Optimizer | undefined;
+  /** How many more built records come before the optimizer is asked about them. */
+  private untilWorthIt: number;
+  private hasStrings = false;
+
+  constructor(
+    private readonly steps: readonly LoopStep[],
+    private readonly sink: Sink,
+    private readonly scope?: TaskScope,
+  ) {
+    this.fns = steps.map((step) => step.fn);
+    this.untilWorthIt = scope
+      ? scope.io.settings.get('spark.optimizer.minInputSize') / RECORD_BYTES
+      : Infinity;
+  }
+
+  scan(): Scan | undefined {
+    const keepsAll =
+      this.steps.length === 0 &&
+      !this.sink.readers &&
+      !('takes' in this.sink.code && this.sink.code.takes === 'nothing');
+    return keepsAll
+      ? undefined
+      : (this.optimizer ??= optimizerFor(this.scope!, this.steps, this.sink));
+  }
+
+  *run(batch: Batch | ScannedBatch): Stream {
+    const { steps, sink, fns } = this;
+    const stage = this.stageFor(batch);
+    if (stage) {
+      if (this.compiled?.[0] !== stage)
+        this.compiled = [stage, compiledLoop(steps, sink, stage.text)];
+      yield* this.compiled[1](batch, fns, sink, stage.constants);
+      return this.optimizer!.judge(stage, batch.length);
+    }
+    const isPairs = batch instanceof PairBatch;
+    const loop = (this.plain[Number(isPairs)] ??= plainLoop(steps, sink, isPairs));
+    yield* loop(
+      batch instanceof ScannedBatch ? Array.from({ length: batch.length }, (_, row) => batch.record(row)) : batch,
+      fns,
+      sink,
+    );
+  }
+
+  close(): void {
+    if (!this.optimizer) return;
+    this.scope!.noteLoop(this.optimizer.report());
+    this.optimizer.close();
+  }
+
+  /** Of built records, only strings leave anything to gain. */
+  private stageFor(batch: Batch | ScannedBatch): CompiledStage | undefined {
+    if (batch instanceof ScannedBatch) return this.optimizer!.loopFor(batch);
+    if (this.untilWorthIt >= 0 && (this.untilWorthIt -= batch.length) < 0) {
+      const first = batch instanceof PairBatch ? batch.values[0] : batch[0];
+      this.hasStrings = typeof first === 'string' && !this.optimizer;
+      if (this.hasStrings) this.scan();
+    }
+    return this.hasStrings ? this.optimizer?.loopFor(batch) : undefined;
+  }
+}
