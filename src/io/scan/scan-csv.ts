@@ -56,9 +56,14 @@ export class CsvRows extends ScannedRows {
   }
 
   /** It clears the region, and gives nothing if that is too small. */
-  static of(chunk: string, plan: ScanPlan, records: CsvRecords, region: Region) {
+  static of(
+    chunk: string,
+    plan: ScanPlan,
+    records: CsvRecords,
+    region: Region,
+  ): CsvRows | undefined {
     const { fields, layout } = plan;
-    // Each field takes a delimiter or a line end, and the row that ends in a later chunk is one more.
+    // Each field takes a delimiter or a line end. One more row may end in a later chunk.
     const capacity = Math.floor(chunk.length / layout.width) + 1;
     let fits = true;
     const allot = (size: number): number => {

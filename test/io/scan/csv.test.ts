@@ -1,9 +1,7 @@
-import { deepStrictEqual } from 'node:assert';
-import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { csvSource, type CsvFileOptions } from '../../../src/api/files/file-sources';
 import { CSV_TYPES, type CsvType } from '../../../src/io/source';
-import { scratch, seeded } from '../harness';
+import { seeded } from '../harness';
 import {
   SCALE,
   SEED,
@@ -11,25 +9,13 @@ import {
   demandOf,
   digits,
   encoded,
-  history,
+  comparer,
   mutated,
   randomSettings,
   type Random,
 } from './support';
 
-const path = scratch().path('a.csv');
-
-function compare(
-  content: string | Buffer,
-  scan: StubScan,
-  options: CsvFileOptions = {},
-  settings = {},
-) {
-  writeFileSync(path, content);
-  const source = csvSource(path, options, 1);
-  deepStrictEqual(history(source, settings, scan), history(source, settings));
-  return scan;
-}
+const compare = comparer(csvSource, 'a.csv');
 
 const NULLS = ['NA', '-1', '0', '1.0', 'n', '2000-01-01'];
 const FAULTS = [...'",;\t\\\'\n\r -+.:/0159eTZ\0\x11\u00a0\u012c\u0122', '""', '\\"'];

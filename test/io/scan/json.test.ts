@@ -1,24 +1,10 @@
-import { deepStrictEqual } from 'node:assert';
-import { writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { jsonSource, type JsonFileOptions } from '../../../src/api/files/file-sources';
-import { scratch, seeded } from '../harness';
+import { seeded } from '../harness';
 import { randomJson, randomPaths, spoiled } from './random-json';
-import { SCALE, SEED, StubScan, encoded, history, randomSettings, type Random } from './support';
+import { SCALE, SEED, StubScan, encoded, comparer, randomSettings, type Random } from './support';
 
-const path = scratch().path('a.json');
-
-function compare(
-  content: string | Buffer,
-  scan: StubScan,
-  options: JsonFileOptions = {},
-  settings = {},
-) {
-  writeFileSync(path, content);
-  const source = jsonSource(path, options, 1);
-  deepStrictEqual(history(source, settings, scan), history(source, settings));
-  return scan;
-}
+const compare = comparer(jsonSource, 'a.json');
 
 function randomFile(random: Random, layout: string): string {
   const { below, pick } = random;

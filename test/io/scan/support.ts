@@ -1,4 +1,5 @@
 // Reads files with and without a stand-in for a compiled loop, and writes down all that happens.
+import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { deepStrictEqual } from 'node:assert';
@@ -9,7 +10,7 @@ import { CELL_BYTES, JsonKind } from '../../../src/io/scan/json-cells';
 import type { Column, Demand, JsonPath, Scan, ScannedBatch } from '../../../src/io/scan/scan';
 import type * as ScanJson from '../../../src/io/scan/scan-json';
 import type * as Memory from '../../../src/io/scan/text-memory';
-import { TestIo, type seeded } from '../harness';
+import { TestIo, scratch, type seeded } from '../harness';
 
 export type Random = ReturnType<typeof seeded>;
 
@@ -58,8 +59,22 @@ export class StubScan implements Scan {
 
 export const demandOf = (...names: string[]): Demand => new Map(names.map((name) => [name, true]));
 
+/** Gives a function that throws unless a file is read alike with and without its `scan`. */
+export function comparer<Options>(
+  sourceOf: (path: string, options: Options, parts: number) => Io.Source,
+  name: string,
+) {
+  const path = scratch().path(name);
+  return (content: string | Buffer, scan: StubScan, options = {} as Options, settings = {}) => {
+    writeFileSync(path, content);
+    const source = sourceOf(path, options, 1);
+    deepStrictEqual(history(source, settings, scan), history(source, settings));
+    return scan;
+  };
+}
+
 /** Each split's batches, notices and error, in order. Columns are checked against their records. */
-export function history(source: Io.Source, settings: Record<string, string>, scan?: StubScan) {
+function history(source: Io.Source, settings: Record<string, string>, scan?: StubScan) {
   const events: unknown[] = [];
   const io = new TestIo(settings);
   io.notice = (key, message, count) => void events.push({ key, message, count });

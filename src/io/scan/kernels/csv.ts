@@ -143,7 +143,8 @@ function markFields(job: Job, at: usize, maySpanLines: bool): usize {
       return at < end && mark == lastMark ? at : 0;
     }
     const opensField = at++ == load<usize>(mark) + 1;
-    if (opensField && !(at = quotedEnd(job, at, ((mark - job.marks) >> 2) as i32, maySpanLines))) break;
+    const field = ((mark - job.marks) >> 2) as i32;
+    if (opensField && !(at = quotedEnd(job, at, field, maySpanLines))) break;
   }
   return 0;
 }
@@ -160,10 +161,10 @@ function truth(start: usize, end: usize): f64 {
   const length = end - start;
   if (length == 1 && unit(start) - 48 <= 1) return unit(start) - 48;
   if (length > 5) return NaN;
-  const lowerCase = (load<u64>(start) | 0x2020202020) & (((1 as u64) << (8 * length)) - 1);
-  // true, yes, t, y; false, no, f, n
-  if (lowerCase == 0x65757274 || lowerCase == 0x736579 || lowerCase == 116 || lowerCase == 121) return 1;
-  if (lowerCase == 0x65736c6166 || lowerCase == 0x6f6e || lowerCase == 102 || lowerCase == 110) return 0;
+  const word = (load<u64>(start) | 0x2020202020) & (((1 as u64) << (8 * length)) - 1);
+  // In lower case: true, yes, t, y; false, no, f, n
+  if (word == 0x65757274 || word == 0x736579 || word == 116 || word == 121) return 1;
+  if (word == 0x65736c6166 || word == 0x6f6e || word == 102 || word == 110) return 0;
   return NaN;
 }
 

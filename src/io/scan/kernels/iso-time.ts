@@ -29,17 +29,17 @@ export function isoTime(start: usize, end: usize, needed: bool): f64 {
   // Less `0000-00-`, the first eight units are digits' values and zeros, and so are the next two.
   const head = load<u64>(start) ^ 0x2d30302d30303030;
   const tail = (load<u16>(start, 8) as u32) ^ 0x3030;
-  const tooLarge = (head | (head + 0x7f76767f76767676) | tail | (tail + 0x7676)) & 0x8080808080808080;
+  const highBits = head | (head + 0x7f76767f76767676) | tail | (tail + 0x7676);
   const pairs = head * 10 + (head >> 8);
   const century = (pairs as u32) & 255;
   const ofCentury = ((pairs >> 16) as u32) & 255;
   const month = (((pairs >> 40) as u32) & 255) - 1;
   const day = (tail & 255) * 10 + (tail >> 8) - 1;
-  if (tooLarge || month > 11) return NaN;
+  if ((highBits & 0x8080808080808080) != 0 || month > 11) return NaN;
   const isLeapYear = !(select<u32>(ofCentury, century, ofCentury) & 3);
   const entry = DAYS_BEFORE_MONTH + 2 * (month + 13 * (isLeapYear as u32));
   const before = load<u16>(entry) as u32;
-  if (before + day >= (load<u16>(entry, 2) as u32)) return NaN;
+  if (day >= (load<u16>(entry, 2) as u32) - before) return NaN;
   const time = end - start == 10 ? 0 : timeOfDay(start + 10, end);
   if (!needed) return time;
   const year = century * 100 + ofCentury;
@@ -72,7 +72,8 @@ function timeOfDay(at: usize, end: usize): f64 {
   }
   const sign = load<u8>(at);
   if (at == end || (at + 1 == end && sign == 90)) return time;
-  if (at + 6 != end || (sign != PLUS && sign != MINUS) || !isHoursAndMinutes(at + 1, end)) return NaN;
+  if (sign != PLUS && sign != MINUS) return NaN;
+  if (at + 6 != end || !isHoursAndMinutes(at + 1, end)) return NaN;
   const ahead = ((twoDigits(at + 1) * 60 + twoDigits(at + 4)) * 60000) as i32;
   return sign == PLUS ? time - ahead : time + ahead;
 }

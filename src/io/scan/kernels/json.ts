@@ -268,7 +268,8 @@ export function scanJsonLines(
   cells: usize,
 ): i32 {
   for (; line < count; line++, cells += changetype<Wanted>(table).stride) {
-    if (!scanJson(load<usize>(starts + 4 * line), load<usize>(ends + 4 * line), table, cells)) break;
+    const start = load<usize>(starts + 4 * line);
+    if (!scanJson(start, load<usize>(ends + 4 * line), table, cells)) break;
   }
   return line;
 }
