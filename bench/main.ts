@@ -3,6 +3,7 @@ import { Argument, Command } from 'commander';
 import type { Options } from './harness/race';
 import { cluster } from './suites/cluster';
 import { connectors } from './suites/connectors';
+import { duckdb } from './suites/duckdb';
 import { growth } from './suites/growth';
 import { cores, ui } from './suites/side-by-side';
 import { defaults, peers } from './suites/peers';
@@ -13,6 +14,7 @@ import { startup } from './suites/startup';
 
 const suites = {
   peers,
+  duckdb,
   defaults,
   shapes,
   formats,

@@ -16,12 +16,11 @@ import {
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { Random } from '../../src/task/random';
-import { sparkSubmit } from './commands';
+import { program, sparkSubmit } from './commands';
+import { type Line, pool, text } from './draws';
+import * as scans from './scan-data';
 
-type Line = (index: number) => string;
-type Maker = (path: string, scale: number) => void;
-
-const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
+type Maker = (path: string, scale: number, python: string) => void;
 
 function lines(
   count: number,
@@ -40,19 +39,6 @@ function lines(
     }
     closeSync(fd);
   };
-}
-
-function text(random: Random, length: number, alphabet = LETTERS): string {
-  let result = '';
-  for (let i = 0; i < length; i++) result += alphabet[random.below(alphabet.length)];
-  return result;
-}
-
-/** Picks from a pool, which is much quicker than making each value afresh. */
-function pool(random: Random, size: number, make: (index: number) => string): () => string {
-  // A string built letter by letter is a tree, which every join would walk again.
-  const values = Array.from({ length: size }, (_, index) => Buffer.from(make(index)).toString());
-  return () => values[random.below(size)];
 }
 
 function zipfLines(random: Random, makeWord: () => string): Line {
@@ -154,6 +140,19 @@ const makers = {
     const [command, ...args] = sparkSubmit('probes.ts', [], ['to-parquet', table, path]);
     execFileSync(command, args);
   },
+  'lineitem.csv': lines(3_000_000, scans.lineItems, scans.LINE_ITEM_HEADER),
+  'lineitem.parquet': (path: string, scale: number, python: string): void => {
+    const data = dataFolder(scale, ['lineitem.csv']);
+    execFileSync(python, [program('workloads-duckdb.py'), 'to-parquet', data, path, '1']);
+  },
+  'events.json': lines(1_500_000, scans.events),
+  'odd-access.log': lines(1_500_000, scans.oneInTen(logLines, scans.ODD_LOG_LINES)),
+  'odd-lineitem.csv': lines(
+    3_000_000,
+    scans.oneInTen(scans.lineItems, scans.ODD_LINE_ITEMS),
+    scans.LINE_ITEM_HEADER,
+  ),
+  'odd-events.json': lines(1_500_000, scans.oneInTen(scans.events, scans.ODD_EVENTS)),
   'small-files': (path: string): void => {
     mkdirSync(path);
     for (let i = 0; i < 10_000; i++)
@@ -173,7 +172,8 @@ export function readIntoCache(path: string): void {
   closeSync(fd);
 }
 
-export function dataFolder(scale: number, files: readonly DataFile[]): string {
+/** `python` must have DuckDB if lineitem.parquet is to be made. */
+export function dataFolder(scale: number, files: readonly DataFile[], python = 'python3'): string {
   const folder = join(homedir(), '.cache', 'spark-ts-tools', 'bench-data', `scale-${scale}`);
   mkdirSync(folder, { recursive: true });
   for (const file of files) {
@@ -181,7 +181,7 @@ export function dataFolder(scale: number, files: readonly DataFile[]): string {
     if (existsSync(path)) continue;
     console.error(`Making ${path}`);
     rmSync(`${path}.partial`, { recursive: true, force: true });
-    makers[file](`${path}.partial`, scale);
+    makers[file](`${path}.partial`, scale, python);
     renameSync(`${path}.partial`, path);
   }
   return folder;

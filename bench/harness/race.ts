@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { scans } from '../programs/scans/catalogue';
 import type { Contender } from './contenders';
 import { dataFolder, readIntoCache, type DataFile } from './data';
 import { measure, median } from './measure';
@@ -15,8 +16,12 @@ export interface Options {
   readonly only?: readonly string[];
 }
 
-const inputs = {
-  logs: ['access.log'],
+const scanInputs = Object.fromEntries(
+  Object.entries(scans).map(([name, { file }]): [string, DataFile[]] => [name, [file]]),
+) as Record<keyof typeof scans, DataFile[]>;
+
+export const inputs = {
+  ...scanInputs,
   words: ['words.txt'],
   sort: ['records.txt'],
   group: ['orders.csv'],
@@ -95,6 +100,11 @@ export class Race {
     return { first, seconds: median(later) };
   }
 
+  /** The seconds of each round of one process. */
+  async rounds(contender: Contender, count: number): Promise<readonly number[]> {
+    return (await this.run(contender, count)).rounds;
+  }
+
   private run(contender: Contender, rounds: number): Promise<Run> {
     for (const file of inputs[this.workload]) readIntoCache(join(this.data, file));
     return inTemporaryFolder(async (out) => {
@@ -116,11 +126,16 @@ export class Race {
 
   private check(by: string, answer: string): void {
     const first = (this.first ??= { by, answer });
-    // Sums of fractions differ in their last digits with the order of adding.
-    if (answer === first.answer || Math.abs(Number(answer) / Number(first.answer) - 1) < 1e-10)
-      return;
+    if (agree(answer, first.answer)) return;
     throw new Error(`${this.workload}: ${by} answered ${answer}, but ${first.by} ${first.answer}.`);
   }
+}
+
+/** Sums of fractions differ in their last digits with the order of adding. */
+function agree(answer: string, other: string): boolean {
+  const [ours, theirs] = [answer.split(/[,:]/), other.split(/[,:]/)];
+  const close = (a: string, b: string) => a === b || Math.abs(Number(a) / Number(b) - 1) < 1e-10;
+  return ours.length === theirs.length && ours.every((part, i) => close(part, theirs[i]));
 }
 
 function digest(folder: string): string {
