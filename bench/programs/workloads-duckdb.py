@@ -20,10 +20,10 @@ def literal(text):
     return "'" + text.replace("'", "''") + "'"
 
 
-def csv(file, columns, delimiter=",", header=False, quote=""):
-    """Nothing is left to be sniffed."""
+def csv(file, columns, delimiter=",", header=False):
+    """Nothing is left to be sniffed. No file has quotes, and it is faster to say so."""
     return f"""read_csv({literal(f"{data}/{file}")}, columns = {columns}, auto_detect = false,
-        delim = '{delimiter}', header = {header}, quote = '{quote}', escape = '{quote}')"""
+        delim = '{delimiter}', header = {header}, quote = '', escape = '')"""
 
 
 def lines(file):
@@ -51,7 +51,7 @@ ITEM_COLUMNS = {
     **dict.fromkeys(["shipdate", "commitdate", "receiptdate"], "DATE"),
     **dict.fromkeys(["shipinstruct", "shipmode", "comment"], "VARCHAR"),
 }
-CSV_ITEMS = csv("lineitem.csv", ITEM_COLUMNS, header=True, quote='"')
+CSV_ITEMS = csv("lineitem.csv", ITEM_COLUMNS, header=True)
 PARQUET_ITEMS = f"read_parquet({literal(f'{data}/lineitem.parquet')})"
 
 

@@ -12,8 +12,8 @@ const workloads: Record<string, { file: string; spellings: Record<string, Spelli
 const jobs = names.split(',').map((name) => {
   const [workload, spelling] = name.split('/');
   const { file, spellings = {} } = workloads[workload] ?? {};
-  const run = spelling ? spellings[spelling] : Object.values(spellings)[0];
-  if (run) return { run, path: `${data}/${file}` };
+  const run: Spelling | undefined = spellings[spelling ?? Object.keys(spellings)[0]];
+  if (run !== undefined) return { run, path: `${data}/${file}` };
   const known = Object.keys(scans).flatMap(spellingsOf);
   throw new Error(`There is no job "${name}". Choose from:\n${known.join('\n')}`);
 });
