@@ -1,0 +1,81 @@
+// The optimizer may change the time and nothing else. Seeded programs run over dirty files with it
+// on and off, and must show the same. Other seeds, or just one:
+//   SPARK_TS_DIFFERENTIAL_SEEDS=100000-200000 npm test -- test/optimizer/differential
+import { expect, test } from 'vitest';
+import { folderWith } from '../support/commands';
+import { reproduction, runApp, writeApp } from './differential/app';
+import { type Case, makeCase } from './differential/case';
+import { describe } from './differential/observe';
+
+const CASES_PER_APP = 3000;
+const TIMEOUT = 300_000;
+const FAILURES_SHOWN = 3;
+
+const seeds = process.env.SPARK_TS_DIFFERENTIAL_SEEDS ?? `0-${CASES_PER_APP - 1}`;
+if (!/^\d+(-\d+)?$/.test(seeds)) {
+  throw new Error(`SPARK_TS_DIFFERENTIAL_SEEDS must be like 7 or 5000-9999, but is "${seeds}".`);
+}
+const [first, last = first] = seeds.split('-').map(Number);
+
+for (let start = first; start <= last; start += CASES_PER_APP) {
+  const end = Math.min(last, start + CASES_PER_APP - 1);
+  test(
+    `seeds ${start}-${end} show the same with the optimizer on and off`,
+    { timeout: TIMEOUT + 60_000 },
+    async () => {
+      const cases = Array.from({ length: end - start + 1 }, (_, i) => makeCase(start + i));
+      const folder = folderWith();
+      writeApp(folder, cases);
+      const [on, off] = await Promise.all(
+        [true, false].map((side) => runApp(folder, side, TIMEOUT)),
+      );
+      const shown = (side: typeof on, { seed }: Case): string => side.get(seed)!.join('\n');
+
+      const failed = cases.filter((each) => shown(on, each) !== shown(off, each));
+      if (failed.length > 0) {
+        const smallest = failed
+          .toSorted((a, b) => a.code.length - b.code.length)
+          .slice(0, FAILURES_SHOWN);
+        const reports = smallest.map(async (each) => {
+          const difference = firstDifference(shown(on, each), shown(off, each));
+          return `Seed ${each.seed}\n${difference}\n\n${await reproduction(each)}`;
+        });
+        const list = failed
+          .slice(0, 50)
+          .map(({ seed }) => seed)
+          .join(' ');
+        expect.fail(
+          [`${failed.length} differ: ${list}`, ...(await Promise.all(reports))].join('\n\n'),
+        );
+      }
+
+      // Programs that mostly fail, or give nothing, would agree too easily.
+      const matching = (pattern: RegExp) => cases.filter((each) => pattern.test(shown(off, each)));
+      expect(matching(/ReferenceError/).map(({ seed }) => seed)).toEqual([]);
+      if (cases.length < 1000) return;
+      expect(matching(/^threw/m).length / cases.length).toBeLessThan(0.25);
+      expect(matching(/^gave Array \{ "length": 0/).length / cases.length).toBeLessThan(0.15);
+    },
+  );
+}
+
+function firstDifference(on: string, off: string): string {
+  let at = 0;
+  while (on[at] === off[at]) at++;
+  const around = (text: string): string =>
+    (at > 150 ? '…' : '') +
+    text.slice(Math.max(0, at - 150), at + 250).replaceAll('\n', '\n       ');
+  return `  on:  ${around(on)}\n  off: ${around(off)}`;
+}
+
+test('values that differ only in a corner are described differently', () => {
+  const shared = {};
+  const values = [
+    ...[0, -0, 0n, '0', NaN, null, undefined, 'undefined', '\ud800', '\ufffd'],
+    ...[{}, { a: undefined }, { a: 1, b: 2 }, { b: 2, a: 1 }, Object.freeze({ a: 1, b: 2 })],
+    ...[Object.create(null), Object.create({ a: 1 }), new (class Item {})()],
+    ...[[], [undefined], new Array(1), Object.assign([], { index: 0 }), [{}, {}], [shared, shared]],
+    ...[new Date(0), new Date(NaN), new Set([1, 2]), new Set([2, 1]), new Map([[1, 2]])],
+  ];
+  expect(new Set(values.map(describe)).size).toBe(values.length);
+});
