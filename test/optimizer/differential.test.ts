@@ -3,15 +3,15 @@
 //   SPARK_TS_DIFFERENTIAL_SEEDS=100000-200000 npm test -- test/optimizer/differential
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/commands';
-import { reproduction, runApp, writeApp } from './differential/app';
+import { reproduction, runApp, UNFINISHED, writeApp } from './differential/app';
 import { type Case, makeCase } from './differential/case';
 import { describe } from './differential/observe';
 
-const CASES_PER_APP = 3000;
-const TIMEOUT = 300_000;
+const CASES_PER_APP = 1000;
+const APP_TIMEOUT = 180_000;
 const FAILURES_SHOWN = 3;
 
-const seeds = process.env.SPARK_TS_DIFFERENTIAL_SEEDS ?? `0-${CASES_PER_APP - 1}`;
+const seeds = process.env.SPARK_TS_DIFFERENTIAL_SEEDS ?? '0-2999';
 if (!/^\d+(-\d+)?$/.test(seeds)) {
   throw new Error(`SPARK_TS_DIFFERENTIAL_SEEDS must be like 7 or 5000-9999, but is "${seeds}".`);
 }
@@ -19,49 +19,48 @@ const [first, last = first] = seeds.split('-').map(Number);
 
 for (let start = first; start <= last; start += CASES_PER_APP) {
   const end = Math.min(last, start + CASES_PER_APP - 1);
-  test(
-    `seeds ${start}-${end} show the same with the optimizer on and off`,
-    { timeout: TIMEOUT + 60_000 },
-    async () => {
-      const cases = Array.from({ length: end - start + 1 }, (_, i) => makeCase(start + i));
-      const folder = folderWith();
-      writeApp(folder, cases);
-      const [on, off] = await Promise.all(
-        [true, false].map((side) => runApp(folder, side, TIMEOUT)),
-      );
-      const shown = (side: typeof on, { seed }: Case): string => side.get(seed)!.join('\n');
+  const title = `seeds ${start}-${end} show the same with the optimizer on and off`;
+  test(title, () => compare(start, end), APP_TIMEOUT + 60_000);
+}
 
-      const failed = cases.filter((each) => shown(on, each) !== shown(off, each));
-      if (failed.length > 0) {
-        const smallest = failed
-          .toSorted((a, b) => a.code.length - b.code.length)
-          .slice(0, FAILURES_SHOWN);
-        const reports = smallest.map(async (each) => {
-          const difference = firstDifference(shown(on, each), shown(off, each));
-          return `Seed ${each.seed}\n${difference}\n\n${await reproduction(each)}`;
-        });
-        const list = failed
-          .slice(0, 50)
-          .map(({ seed }) => seed)
-          .join(' ');
-        expect.fail(
-          [`${failed.length} differ: ${list}`, ...(await Promise.all(reports))].join('\n\n'),
-        );
-      }
-
-      // Programs that mostly fail, or give nothing, would agree too easily.
-      const matching = (pattern: RegExp) => cases.filter((each) => pattern.test(shown(off, each)));
-      expect(matching(/ReferenceError/).map(({ seed }) => seed)).toEqual([]);
-      if (cases.length < 1000) return;
-      expect(matching(/^threw/m).length / cases.length).toBeLessThan(0.25);
-      expect(matching(/^gave Array \{ "length": 0/).length / cases.length).toBeLessThan(0.15);
-    },
+async function compare(start: number, end: number): Promise<void> {
+  const cases = Array.from({ length: end - start + 1 }, (_, i) => makeCase(start + i));
+  const folder = folderWith();
+  writeApp(folder, cases);
+  const [on, off] = await Promise.all(
+    [true, false].map((side) => runApp(folder, side, APP_TIMEOUT)),
   );
+
+  const failed = cases.filter(({ seed }) => {
+    const [ours, theirs] = [on.get(seed), off.get(seed)];
+    if (ours === undefined || theirs === undefined) return false;
+    return ours !== theirs || ours.endsWith(UNFINISHED);
+  });
+  if (failed.length > 0) {
+    const report = async (each: Case): Promise<string> => {
+      const difference = firstDifference(on.get(each.seed)!, off.get(each.seed)!);
+      return `Seed ${each.seed}\n${difference}\n\n${await reproduction(each)}`;
+    };
+    const shortest = failed.toSorted((a, b) => a.code.length - b.code.length);
+    const reports = await Promise.all(shortest.slice(0, FAILURES_SHOWN).map(report));
+    const list = failed.map(({ seed }) => seed).join(' ');
+    const reached = Math.min(on.size, off.size);
+    expect.fail([`${failed.length} of ${reached} differ: ${list}`, ...reports].join('\n\n'));
+  }
+  expect([on.size, off.size]).toEqual([cases.length, cases.length]);
+
+  // Programs that are malformed, fail or give nothing would agree too easily.
+  const seedsWith = (pattern: RegExp) =>
+    [...off.keys()].filter((seed) => pattern.test(off.get(seed)!));
+  expect(seedsWith(/ReferenceError/)).toEqual([]);
+  if (cases.length < CASES_PER_APP) return;
+  expect(seedsWith(/^threw/m).length / cases.length).toBeLessThan(0.25);
+  expect(seedsWith(/^gave Array \{ "length": 0/).length / cases.length).toBeLessThan(0.2);
 }
 
 function firstDifference(on: string, off: string): string {
   let at = 0;
-  while (on[at] === off[at]) at++;
+  while (at < on.length && on[at] === off[at]) at++;
   const around = (text: string): string =>
     (at > 150 ? '…' : '') +
     text.slice(Math.max(0, at - 150), at + 250).replaceAll('\n', '\n       ');

@@ -8,18 +8,22 @@ import { format } from 'prettier';
 import { projectRoot, writeFiles } from '../../support/commands';
 import type { Case } from './case';
 
-/** For each seed, a line for every result, error and warning. */
-export type Observations = Map<number, string[]>;
+/** For each seed that was reached, a line for every result, error and warning. */
+export type Observations = Map<number, string>;
+
+export const UNFINISHED = 'The app hung or died here.';
 
 const OBSERVE = JSON.stringify(join(projectRoot, 'test/optimizer/differential/observe.ts'));
-const CASES_PER_MODULE = 50;
+/** An odd offset and summer time tell local time from UTC. */
+const ZONE = 'America/St_Johns';
+const CASES_PER_MODULE = 100;
 
 export function writeApp(folder: string, cases: readonly Case[]): void {
   const modules: string[] = [];
   for (let start = 0; start < cases.length; start += CASES_PER_MODULE) {
     const some = cases.slice(start, start + CASES_PER_MODULE);
     const name = `cases-${modules.length}`;
-    modules.push(`require('./${name}.ts').default`);
+    modules.push(join(folder, `${name}.ts`));
     const text = [
       `import { describe } from ${OBSERVE};`,
       ...some.map(({ code }) => code),
@@ -29,9 +33,8 @@ export function writeApp(folder: string, cases: readonly Case[]): void {
   }
   const data = join(folder, 'data');
   for (const files of new Set(cases.map(({ files }) => files))) writeFiles(data, files);
-  const all = `Object.assign({}, ${modules.join(', ')})`;
   writeFiles(folder, {
-    'app.ts': `import { observe } from ${OBSERVE};\nobserve(${JSON.stringify(data)}, ${all});\n`,
+    'app.ts': `import { observe } from ${OBSERVE};\nobserve(${JSON.stringify(data)}, ${JSON.stringify(modules)});\n`,
   });
 }
 
@@ -54,8 +57,7 @@ export async function runApp(
   // A file, since a full pipe would drop warnings.
   const log = join(folder, `${optimizer ? 'on' : 'off'}.log`);
   const fd = openSync(log, 'a');
-  // A zone with an odd offset and summer time tells local time from UTC.
-  const env = { ...process.env, TZ: 'America/St_Johns' };
+  const env = { ...process.env, TZ: ZONE };
   const app = spawn(process.execPath, command(folder, optimizer), {
     env,
     stdio: ['ignore', fd, fd],
@@ -66,15 +68,13 @@ export async function runApp(
   const [before, ...sections] = readFileSync(log, 'utf8').split(/^## /m);
   if (sections.length === 0) throw new Error(`The app did not start:\n${before}`);
   const observations: Observations = new Map();
-  for (const section of sections) {
+  for (const [index, section] of sections.entries()) {
     const [name, ...lines] = section.trimEnd().split('\n');
-    if (name === 'end') return observations;
-    observations.set(Number(name.replace('case', '')), lines);
+    if (name === 'end') break;
+    if (index === sections.length - 1) lines.push(UNFINISHED);
+    observations.set(Number(name.replace('case', '')), lines.join('\n'));
   }
-  const last = sections.at(-1)!.slice(0, 3000);
-  throw new Error(
-    `With the optimizer ${optimizer ? 'on' : 'off'}, the app hung or died in ${last}`,
-  );
+  return observations;
 }
 
 /** Leaves one case as an app of its own, and says how to run it. */
@@ -82,10 +82,7 @@ export async function reproduction(failed: Case): Promise<string> {
   const folder = mkdtempSync(join(tmpdir(), `spark-ts-seed-${failed.seed}-`));
   const code = await format(failed.code, { parser: 'babel', singleQuote: true, printWidth: 100 });
   writeApp(folder, [{ ...failed, code }]);
-  return `${code}\nRun it, and again with enabled=false:\nTZ=America/St_Johns ${command(
-    folder,
-    true,
-  )
+  return `${code}\nRun it, and again with enabled=false:\nTZ=${ZONE} ${command(folder, true)
     .map((word) => (word.includes('[') ? `'${word}'` : word))
     .join(' ')}`;
 }

@@ -34,7 +34,7 @@ export function describe(root: unknown): string {
   const kindOf = (prototype: object | null): string => {
     if (prototype === null) return 'Bare';
     const owner = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value;
-    return owner?.prototype === prototype ? owner.name : `Heir of ${show(prototype)}`;
+    return typeof owner === 'function' ? owner.name : `Heir of ${show(prototype)}`;
   };
   return show(root);
 }
@@ -52,25 +52,29 @@ function describeError(error: unknown): string {
 }
 
 /** Prints to stderr, so that each warning falls among the lines of the case that caused it. */
-export function observe(data: string, cases: Record<string, CaseFunction>): void {
+export function observe(data: string, modules: readonly string[]): void {
   const print = (line: string): void => {
     for (let bytes = Buffer.from(`${line}\n`); bytes.length > 0;)
       bytes = bytes.subarray(writeSync(2, bytes));
   };
+  const printError = (error: unknown) => print(`threw ${JSON.stringify(describeError(error))}`);
   const see = (job: () => unknown): void => {
     try {
       print(`gave ${describe(job())}`);
     } catch (error) {
-      print(`threw ${JSON.stringify(describeError(error))}`);
+      printError(error);
     }
   };
   const sc = new SparkContext();
-  for (const [name, run] of Object.entries(cases)) {
-    print(`## ${name}`);
-    try {
-      run(sc, data, see);
-    } catch (error) {
-      print(`threw ${JSON.stringify(describeError(error))}`);
+  // Not bundled, and loaded late: capturing a closure takes longer the more source there is.
+  for (const path of modules) {
+    for (const [name, run] of Object.entries<CaseFunction>(require(path).default)) {
+      print(`## ${name}`);
+      try {
+        run(sc, data, see);
+      } catch (error) {
+        printError(error);
+      }
     }
   }
   print('## end');

@@ -22,7 +22,7 @@ export const lines: Format = (dice, table) => {
   };
   return {
     extension: 'txt',
-    file: (start, end) => textFile(dice, table, rows(start, end, line)),
+    file: (start, end) => textFile(dice, table, rows(start, end, line), 0.25),
     reading: () => asLines(table, separator),
   };
 };
@@ -65,7 +65,7 @@ export const csv: Format = (dice, table) => {
       !header && 'header: false',
       dice.chance(0.7) && `delimiter: ${literal(delimiter)}`,
       escape !== '"' && `escape: ${literal(escape)}`,
-      dice.chance(0.03) && 'quote: null',
+      escape === '"' && dice.chance(0.03) && 'quote: null',
       dice.chance(0.05) && 'keepEmptyRows: true',
       typed.length > 0 && `schema: { ${schema.join(', ')} }`,
       typed.length > 0 && (delimiter === ';' || dice.chance(0.1)) && "decimal: '.'",

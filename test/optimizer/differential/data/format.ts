@@ -26,10 +26,15 @@ export function rows<T>(start: number, end: number, make: (row: number) => T): T
 
 const BAD_UTF8 = [[0xff], [0xc3], [0xe2, 0x82], [0xc0, 0xaf], [0xed, 0xa0, 0x80], [0x80]];
 
-/** With any line ends, perhaps a byte-order mark, and in an odd table some bytes that are not UTF-8. */
-export function textFile(dice: Dice, { oddness }: Table, lines: readonly string[]): Buffer {
+/** With any line ends, perhaps a byte-order mark, and by the chance `badBytes` not all UTF-8. */
+export function textFile(
+  dice: Dice,
+  { oddness }: Table,
+  lines: readonly string[],
+  badBytes = 0.03,
+): Buffer {
   const ends = dice.pick([['\n'], ['\n'], ['\n'], ['\r\n'], ['\n', '\r\n', '\r']]);
-  const spoiled = dice.chance(0.2) ? oddness : 0;
+  const spoiled = dice.chance(badBytes) ? oddness : 0;
   const pieces = lines.flatMap((line, index) => {
     const bytes = Buffer.from(line);
     const cut = dice.below(bytes.length + 1);

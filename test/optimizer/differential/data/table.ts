@@ -89,13 +89,14 @@ const ODD_NAMES = words('__proto__|constructor|toString|length|first name|größ
 export function makeTable(dice: Dice): Table {
   // A few are longer than a batch.
   const length = dice.chance(0.04) ? dice.between(1100, 2300) : dice.between(4, 45);
-  const names = dice.shuffled(NAMES).slice(0, dice.between(3, 7));
+  const names = dice.shuffled(NAMES).slice(0, dice.between(4, 7));
   if (dice.chance(0.35)) names[dice.below(names.length)] = dice.pick(ODD_NAMES);
   const kinds = Object.keys(KINDS) as Column['kind'][];
+  const sorted = kinds.filter((kind) => kind.startsWith('sorted'));
+  // Every table has something to group by, something to add up, and something in order.
+  const required: Column['kind'][][] = [['flag', 'word'], ['integer', 'decimal'], sorted];
   const columns = names.map((name, index): Column => {
-    const kind = dice.pick<Column['kind']>(
-      [['flag', 'word'] as const, ['integer', 'decimal', 'sortedInteger'] as const][index] ?? kinds,
-    );
+    const kind = dice.pick(required[index] ?? kinds);
     return { name, kind, cells: Array.from({ length }, (_, row) => KINDS[kind].cell(dice, row)) };
   });
   return {

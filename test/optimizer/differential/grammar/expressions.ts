@@ -59,6 +59,13 @@ export function scalar(scope: Scope): Value {
     : valueOf(scope, scope.dice.pick(['text', 'number']));
 }
 
+/** A bare field against a constant, which a reader may settle by statistics or a folder's name. */
+export function comparison(scope: Scope): Value {
+  if (scope.values.length === 0) return valueOf(scope, 'boolean');
+  const field = scalarIn(scope, variable(scope));
+  return { code: fill(scope, scope.dice.pick(ON_MISSING.boolean), field), type: BOOLEAN };
+}
+
 /** What a `map` might return. */
 export function record(scope: Scope): Value {
   const { dice } = scope;

@@ -211,7 +211,8 @@ export const CORNERS: Operations = {
 /** These are safe on null and undefined, and show how they compare. */
 export const ON_MISSING = {
   boolean: all`@ == null  @ != null  @ === null  @ !== undefined  !!@  @ < <like>  @ >= <like>  @ <= <like>
-    @ === <like>  @ !== <like>  !(@ > <like>)  @ !== null && @ > <like>`,
+    @ === <like>  @ !== <like>  !(@ > <like>)  @ !== null && @ > <like>  @ > <like>
+    <like> >= @  @ >= <like> && @ <= <like>  @ < <like> || @ > <like>`,
   number: all`Number(@)  parseFloat(@)`,
   text: all`String(@)  ´§{@}´`,
 };

@@ -1,6 +1,6 @@
 // Transformations. Each takes an RDD's expression with the type of its records, and gives the next.
 import { ANY, listOf, NUMBER, present, TEXT, tupleOf, type Type, type Value } from '../types';
-import { anyValue, guarded, record, scalar, tuple, valueOf } from './expressions';
+import { anyValue, comparison, guarded, record, scalar, tuple, valueOf } from './expressions';
 import { closure, type Outcome } from './functions';
 import { parsedJson, takenApart } from './parsing';
 import type { Scope } from './scope';
@@ -27,7 +27,7 @@ export function key(scope: Scope): Value {
 }
 
 function condition(scope: Scope): Value {
-  const test = () => valueOf(scope, 'boolean');
+  const test = () => (scope.dice.chance(0.35) ? comparison(scope) : valueOf(scope, 'boolean'));
   const both = (operator: string): Value => {
     const [left, right] = [test(), test()];
     return { ...left, code: `(${left.code} ${operator} ${right.code})` };
@@ -93,6 +93,7 @@ export function step(scope: Scope, rdd: Value): Value {
       () => then(`map(${dice.pick(['Number', 'parseInt', 'parseFloat'])})`, NUMBER),
     ],
     [7, apply('filter', type, condition, () => type)],
+    [type.kind === 'object' ? 3 : 0, apply('filter', type, comparison, () => type)],
     [2.5, apply('flatMap', type, several, itemOf)],
     [2, apply('keyBy', type, key, (result) => tupleOf(result, type))],
     [forPairs(8), apply('mapValues', values, record, (result) => tupleOf(keys, result))],
