@@ -197,6 +197,8 @@ export class StageWriter extends StepWalker<Value> {
 
   protected each(items: Value, op: string): Value {
     const { c } = this;
+    // Every item is paired with the very same key.
+    if (this.holdsPair) build(c, this.pair()[0]);
     if (!this.isCommitted) {
       assumeArraysIterate(c);
       const lengthOf = (each: Value): number => (each instanceof Items ? each.items.length : NaN);

@@ -23,7 +23,7 @@ const SORT_SIGNS = {
   DECREASING_RUNTIME: -1,
 };
 
-type Measure = Exclude<keyof Measured, 'inputFile'>;
+type Measure = Exclude<keyof Measured, 'inputFile' | 'loops'>;
 
 export function taskData(task: TaskRecord, store: StatusStore): Json {
   const { info, measured } = task;
