@@ -29,6 +29,7 @@ export const isConstant = ({ defs: [first] }: Variable): boolean =>
 
 /** A template's code, parsed. Its first line declares the captured variables. */
 class Script {
+  readonly nodes: readonly Node[];
   readonly root: FunctionNode | ClassNode;
   readonly variables = new Map<Node, Variable>();
   readonly slots = new Map<string, number>();
@@ -41,7 +42,7 @@ class Script {
   constructor(readonly code: string) {
     const tree = parse(code)!;
     this.bodyStart = code.indexOf('\n') + 1;
-    const own = tree.nodes.filter(({ start }) => start >= this.bodyStart);
+    const own = (this.nodes = tree.nodes.filter(({ start }) => start >= this.bodyStart));
     this.isDynamic = own.some(({ type }) => type === 'WithStatement');
     this.root = own.findLast((node) => isFunction(node) || isClass(node))!;
     for (const [, slot, name] of code
@@ -112,6 +113,11 @@ export class Definition {
   /** The `this` of the code around it. */
   get receiver(): unknown {
     return this.harness.receiver;
+  }
+
+  /** All of its script's. */
+  get nodes(): readonly Node[] {
+    return this.script.nodes;
   }
 
   /** A function that is written inside this one. */

@@ -1,6 +1,7 @@
 import { costly } from '../code/memo';
 import { Unsupported } from '../code/unsupported';
 import { BIGINT, type Built, Known, NUMBER, Real, STRING, type Value } from '../code/value';
+import { UTC_PARTS } from '../values/calendar';
 import { primitiveOf, timeOf } from '../values/conversions';
 import { dateOf } from '../values/objects';
 import { opened } from '../values/unbuilt';
@@ -47,7 +48,10 @@ const readsClock: Compile = () => {
   throw new Unsupported('reads the clock');
 };
 
-const UNITS = ['FullYear', 'Month', 'Date', 'Day', 'Hours', 'Minutes', 'Seconds', 'Milliseconds'];
+const inUtc = Object.entries(UTC_PARTS).map(([unit, partOf]): [string, Compile] => [
+  `getUTC${unit}`,
+  (call) => call.c.pure(call.c.invoke(partOf, call.c.code(timeIn(call))), NUMBER),
+]);
 
 export const DATES: Group[] = [
   [globalThis, { Date: { compile: readsClock, construct } }],
@@ -56,7 +60,13 @@ export const DATES: Group[] = [
     Date.prototype,
     {
       ...allOf('getTime valueOf', timeIn),
-      ...allOf(UNITS.map((unit) => `get${unit} getUTC${unit}`).join(' '), view(NUMBER)),
+      ...allOf(
+        Object.keys(UTC_PARTS)
+          .map((unit) => `get${unit}`)
+          .join(' '),
+        view(NUMBER),
+      ),
+      ...Object.fromEntries(inUtc),
       toISOString: view(STRING, true),
     },
   ],

@@ -59,6 +59,8 @@ export interface Traits {
   readonly bounds?: Bounds;
   /** The flag of which this is the opposite. */
   readonly negates?: Real;
+  /** It is an instance of this class, and its fields are plain data. */
+  readonly prototype?: object;
   /** It was built with only these parts. */
   readonly holds?: Demand;
 }

@@ -9,10 +9,12 @@ export function needsOf(steps: readonly LoopStep[], sink: Sink): Need[] {
   return needs;
 }
 
-function needOfSink({ code, readers }: Sink): Need {
+function needOfSink({ code, readers, merges }: Sink): Need {
   const takes = 'takes' in code ? code.takes : 'record';
   if (takes === 'nothing') return undefined;
-  const read = !readers || either(...readers.map(([fn, index]) => needOfArgument(fn, index, true)));
+  const read =
+    !readers ||
+    either(...readers.map(([fn, index]) => needOfArgument(fn, index, true, merges?.zero?.())));
   return takes === 'pair' && read !== true ? pairWith(true, read) : read;
 }
 

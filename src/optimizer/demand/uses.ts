@@ -1,15 +1,9 @@
 // Works out from a function's syntax which parts of an argument it can reach. It follows every
 // branch and understands little: a use that it does not know needs the whole value.
-import { isObject, ownValue } from '../../closure/common/reflection';
+import { isObject } from '../../closure/common/reflection';
 import { Definition, isConstant, type Variable } from '../../closure/source/definition';
-import {
-  fixedKey,
-  isClass,
-  isFunction,
-  type Node,
-  type NodeOf,
-  writerOf,
-} from '../../closure/source/syntax';
+import { fixedKey, isClass, type Node, type NodeOf, writerOf } from '../../closure/source/syntax';
+import { calleeOf, capturedAt, functionAround, onlyValueOf, type State, stateOf } from './callees';
 import {
   demandOfItem,
   demandOfMember,
@@ -23,11 +17,21 @@ import {
 const MAX_VISITS = 5000;
 const MAX_DEPTH = 12;
 
-/** What `fn` needs of one argument, if `result` is what is needed of its result. */
-export function needOfArgument(fn: unknown, index: number, result: Need): Need {
+/**
+ * What `fn` needs of one argument, if `result` is what is needed of its result. With a `zero`, it
+ * is given that first, and then its own last result.
+ */
+export function needOfArgument(fn: unknown, index: number, result: Need, zero?: unknown): Need {
   const definition = isObject(fn) && Definition.of(fn);
   return definition
-    ? new Uses(definition, result, [], 0, { left: MAX_VISITS }).ofParameter(index)
+    ? new Uses(
+        definition,
+        result,
+        [],
+        0,
+        { left: MAX_VISITS },
+        stateOf(definition, zero),
+      ).ofParameter(index)
     : true;
 }
 
@@ -41,6 +45,7 @@ class Uses {
     private readonly keys: readonly (string | undefined)[],
     private readonly depth: number,
     private readonly visits: { left: number },
+    private readonly state?: State,
   ) {}
 
   ofParameter(index: number): Need {
@@ -176,7 +181,7 @@ class Uses {
     let callee =
       index < 0 || args.some(({ type }) => type === 'SpreadElement')
         ? undefined
-        : this.calleeOf(call.callee);
+        : calleeOf(this.definition, call.callee, this.state);
     if (callee && isClass(callee.node)) {
       const constructor = callee.node.body.body.find(
         (member) => member.type === 'MethodDefinition' && member.kind === 'constructor',
@@ -187,32 +192,6 @@ class Uses {
     const keys = args.map((argument) => this.keyOf(argument, true));
     const result = call.type === 'NewExpression' || this.ofValue(call);
     return new Uses(callee, result, keys, this.depth + 1, this.visits).ofParameter(index);
-  }
-
-  private calleeOf(callee: Node): Definition | undefined {
-    const { definition } = this;
-    if (callee.type === 'Identifier') {
-      const meaning = definition.meaningOf(callee);
-      const value = meaning.is === 'local' ? onlyValueOf(meaning.variable) : undefined;
-      if (value) return isFunction(value) ? definition.inner(value) : undefined;
-    }
-    const fn = this.capturedAt(callee);
-    return typeof fn === 'function' ? Definition.of(fn) : undefined;
-  }
-
-  /** The value of a captured variable, or a function that is one's member. */
-  private capturedAt(node: Node): unknown {
-    if (node.type === 'SequenceExpression') return this.capturedAt(node.expressions.at(-1)!);
-    if (node.type === 'Identifier') {
-      const meaning = this.definition.meaningOf(node);
-      return meaning.is === 'captured' && !meaning.changes ? meaning.value : undefined;
-    }
-    if (node.type !== 'MemberExpression' || node.object.type !== 'Identifier') return undefined;
-    const [holder, key] = [this.capturedAt(node.object), fixedKey(node.property, node.computed)];
-    if (!isObject(holder) || key === undefined || Definition.mayAssign(key)) return undefined;
-    Definition.ofMembers(holder, key);
-    const member = ownValue(holder, key);
-    return typeof member === 'function' ? member : undefined;
   }
 
   private keyOf(key: Node, computed: boolean): string | undefined {
@@ -227,11 +206,9 @@ class Uses {
         variable.references.every((use) => !use.isWrite());
       if (isFixed) return this.keys[node.params.indexOf(variable.identifiers[0] as never)];
       const value = onlyValueOf(variable);
-      return value?.type === 'Literal' && isConstant(variable)
-        ? fixedKey(value, true)
-        : undefined;
+      return value?.type === 'Literal' && isConstant(variable) ? fixedKey(value, true) : undefined;
     }
-    const value = this.capturedAt(key);
+    const value = capturedAt(this.definition, key);
     return typeof value === 'string' || typeof value === 'number' ? String(value) : undefined;
   }
 }
@@ -243,20 +220,4 @@ function isOnlyRead(member: Node): boolean {
   if (use.type === 'CallExpression') return use.callee !== member;
   if (use.type === 'UnaryExpression') return use.operator !== 'delete';
   return use.type !== 'TaggedTemplateExpression' && !writerOf(member);
-}
-
-function functionAround(node: Node): Node | undefined {
-  let around = node.parent;
-  while (around && !isFunction(around)) around = around.parent;
-  return around;
-}
-
-/** The declared function or the first value of a variable that never gets another. */
-function onlyValueOf({ defs, references }: Variable): Node | undefined {
-  if (defs.length !== 1 || references.some((use) => use.isWrite() && !use.init)) return undefined;
-  const node = defs[0].node as Node;
-  if (defs[0].type === 'FunctionName') return node;
-  return node.type === 'VariableDeclarator' && node.id.type === 'Identifier'
-    ? (node.init ?? undefined)
-    : undefined;
 }

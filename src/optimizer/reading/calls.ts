@@ -79,7 +79,8 @@ export class Interpreter extends Compiler {
         if (!(name instanceof Known)) throw new Unsupported('computes the name of a method');
         if (receiver instanceof Contents && !receiver.prototype)
           receiver = build(this, receiver.ref);
-        if (receiver instanceof Real) return this.guessMethod(receiver, String(name.value), args);
+        if (receiver instanceof Real && !receiver.traits.prototype)
+          return this.guessMethod(receiver, String(name.value), args);
         return this.call(memberOf(this, receiver, name), identityOf(receiver), args);
       }),
     );

@@ -8,6 +8,7 @@ import {
   type Built,
   Choice,
   codedOf,
+  DATA,
   FOREIGN,
   Known,
   NOTHING,
@@ -68,6 +69,11 @@ export function memberOf(c: Compiler, target: Value, key: Built): Value {
 
 function ofReal(c: Compiler, target: Real, key: Built): Value {
   const isLength = key instanceof Known && key.value === 'length';
+  const { prototype } = target.traits;
+  if (prototype && key instanceof Known) {
+    if (String(key.value) in prototype) return inherited(c, prototype, String(key.value), target);
+    target = new Real(target.code, DATA);
+  }
   if (target.type & FOREIGN) {
     if (!(target.type & STRING) || !(isLength || key.is(NUMBER)))
       throw new Unsupported('reads an object that may have getters');
@@ -149,6 +155,9 @@ function assign(c: Compiler, target: Value, key: Built, value: Value): void {
   if (target instanceof Items && index !== undefined && index <= target.items.length)
     return c.write(target.ref.cell, new Items(target.ref, target.items.toSpliced(index, 1, value)));
   const real = build(c, identityOf(target));
+  const prototype = real instanceof Real && real.traits.prototype;
+  if (prototype && key instanceof Known && !(String(key.value) in prototype))
+    return storeMember(c, new Real(real.code, DATA), key, value);
   if (!(real instanceof Real) || real.type & FOREIGN)
     throw new Unsupported('changes an object that may have setters');
   storeMember(c, real, key, value);

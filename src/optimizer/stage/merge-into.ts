@@ -9,17 +9,16 @@ import {
   NOTHING,
   NUMBER,
   PLAIN,
-  type Real,
+  Known,
+  Real,
   type Value,
 } from '../code/value';
-import type { Need } from '../demand/demand';
-import { PRESENCE } from '../demand/demand';
+import { type Need, PRESENCE } from '../demand/demand';
 import type { Merging, Sink } from '../loop';
 import type { Compiler } from '../values/compiler';
 import { Instant, Items, Members } from '../values/objects';
-import { isPlainData } from '../values/plain-data';
+import { classOfPlainInstance, isPlainData } from '../values/plain-data';
 import { build, Contents, Ref } from '../values/unbuilt';
-import { Known } from '../code/value';
 
 /** A value and all that it holds. */
 function* allIn(c: Compiler, value: Value, seen = new Set<Value>()): Generator<Value> {
@@ -63,27 +62,58 @@ interface Merge {
 }
 
 export function mergeInto(c: Compiler, { merging, key, value, need, merges }: Merge): void {
-  if (merges && !(merges.zero ? isPlainData(merges.zero()) : isPlain(c, value)))
-    throw new Unsupported('merges into an object that is more than data');
+  const prototype = merges && classOfState(c, value, merges);
   if (key) c.emit(`slot = ${slotOf(c, key, merging.slots!).code};`);
   const built = (): string => c.code(build(c, value, need ?? PRESENCE));
   const store = (merged: string): Value => (c.emit(merging.store(merged)), NOTHING);
   if (!merges) return void store(merging.merged(built()));
-  const later = (): Value => {
-    const state = c.define(merging.state, PLAIN, 'load');
-    const merged = build(c, c.call(new Known(merges.fn), NOTHING, [state, value]));
-    if (!merged.is(PLAIN)) throw new Unsupported('gives a result that is more than data');
-    return store(c.code(merged));
+  const next = (): Value => {
+    const state = c.define(merging.state, prototype ? FOREIGN : PLAIN, 'load', { prototype });
+    if (prototype)
+      c.guard(
+        `typeof ${state.code} === 'object' && ${state.code} !== null && Object.getPrototypeOf(${state.code}) === ${c.constant(prototype)}`,
+      );
+    const merged = c.each(c.call(new Known(merges.fn), NOTHING, [state, value]), (result) => {
+      const real = build(c, result);
+      if (
+        real.is(PLAIN) ||
+        (prototype && real instanceof Real && real.traits.prototype === prototype)
+      )
+        return real;
+      throw new Unsupported('gives a result that is more than data');
+    });
+    return store(c.code(build(c, merged)));
   };
-  // Only the first record takes the other branch, so this one is not to be left to the slow way.
-  const wholly = (): Value => {
-    try {
-      return later();
-    } catch (end) {
-      throw end instanceof Unsupported
-        ? Object.assign(new Unsupported(end.reason, 'whole'), { where: end.where })
-        : end;
-    }
-  };
-  c.branch(c.define(merging.isFirst, BOOLEAN, 'load'), () => store(merging.first(built())), wholly);
+  c.branch(
+    c.define(merging.isFirst, BOOLEAN, 'load'),
+    () => store(merging.first(built())),
+    () => wholly(next),
+  );
+}
+
+/** A state must be plain data, or an instance that holds nothing else, whose prototype this gives. */
+function classOfState(
+  c: Compiler,
+  value: Value,
+  { zero }: NonNullable<Sink['merges']>,
+): object | undefined {
+  const first = zero?.();
+  if (zero ? isPlainData(first) : isPlain(c, value)) return undefined;
+  const contents = !zero && value instanceof Ref && c.read(value.cell);
+  const holdsData =
+    contents instanceof Members && contents.parts().every((part) => isPlain(c, part));
+  const prototype = holdsData ? contents.prototype : classOfPlainInstance(first);
+  if (!prototype) throw new Unsupported('merges into an object that is more than data');
+  return prototype;
+}
+
+/** For a branch that nearly every record takes. */
+function wholly(work: () => Value): Value {
+  try {
+    return work();
+  } catch (end) {
+    throw end instanceof Unsupported
+      ? Object.assign(new Unsupported(end.reason, 'whole'), { where: end.where })
+      : end;
+  }
 }

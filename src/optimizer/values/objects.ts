@@ -9,6 +9,7 @@ import {
   FOREIGN,
   Known,
   NOTHING,
+  PLAIN,
   type Real,
   type Value,
 } from '../code/value';
@@ -120,7 +121,11 @@ export class Members extends Contents {
       const text = fields.map(([key, value]) => `[${key}]: ${c.code(value)}`).join(', ');
       return c.define(`{ ${text} }`, typeHolding(fields.map(([, value]) => value)), 'pure', traits);
     }
-    const made = c.variable(FOREIGN, traits);
+    const holdsData = fields.every(([, value]) => value.is(PLAIN));
+    const made = c.variable(FOREIGN, {
+      ...traits,
+      prototype: holdsData ? this.prototype : undefined,
+    });
     const stores = fields.map(([key, value]) => ` ${made.code}[${key}] = ${c.code(value)};`);
     c.emit(
       `${made.code} = new ${c.constant(blankOf(this.prototype))}();${stores.join('')}`,

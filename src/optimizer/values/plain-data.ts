@@ -17,6 +17,18 @@ export function isPlainData(value: unknown): boolean {
   return verdicts.get(value)!;
 }
 
+/** The prototype of an instance whose fields are all plain data, and hide none of its members. */
+export function classOfPlainInstance(value: unknown): object | undefined {
+  if (!isObject(value) || types.isProxy(value)) return undefined;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  const isPlainField = ([key, field]: [string, PropertyDescriptor]): boolean =>
+    'value' in field && isPlainData(field.value) && !(key in prototype!);
+  const isOrdinary = prototype && Object.prototype.toString.call(value) === '[object Object]';
+  return isOrdinary && Object.entries(Object.getOwnPropertyDescriptors(value)).every(isPlainField)
+    ? prototype
+    : undefined;
+}
+
 function examine(root: object): boolean {
   const objects = new Set([root]);
   let left = MAX_VALUES;
