@@ -46,11 +46,12 @@ export class Optimizer implements Scan {
   readonly demand: Demand;
   private readonly request: Request;
   private readonly key: string;
-  private readonly loops = new Map<Input, CompiledStage | Unsupported>();
   private readonly regions: (Region | undefined)[] = [];
   private ambition: Ambition;
   private hasGivenUp = false;
+  /** Only one loop is kept, since each lays out the scratch memory in its own way. */
   private latest: CompiledStage | Unsupported | undefined;
+  private input: Input | undefined;
   private seen = 0;
 
   constructor(
@@ -71,7 +72,7 @@ export class Optimizer implements Scan {
   }
 
   pathsOf(shape: Shape): readonly JsonPath[] {
-    return (this.loops.get(shape) as CompiledStage).paths;
+    return this.worthwhile(shape)!.paths;
   }
 
   rulesOut(shape: Shape, bounds: readonly (Bounds | undefined)[]): boolean {
@@ -111,7 +112,7 @@ export class Optimizer implements Scan {
     // A JSON reader keeps finding the members that the first loop asked for.
     this.hasGivenUp = loop.compiled.size === 0 || loop.paths.length > 0;
     this.ambition = hasBranches ? 'functions' : 'none';
-    this.loops.clear();
+    this.input = undefined;
   }
 
   /** For the latest input. Without one, all that is known is which columns are used. */
@@ -131,12 +132,9 @@ export class Optimizer implements Scan {
 
   private worthwhile(input: Input): CompiledStage | undefined {
     if (this.hasGivenUp) return undefined;
-    let loop = this.loops.get(input);
-    if (!loop)
-      this.loops.set(
-        input,
-        (loop = this.latest = compileStage(this.request, input, this.ambition)),
-      );
+    if (input !== this.input) this.latest = compileStage(this.request, input, this.ambition);
+    this.input = input;
+    const loop = this.latest!;
     if (loop instanceof Unsupported) return undefined;
     const sparesFields =
       typeof input !== 'string' &&

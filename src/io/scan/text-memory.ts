@@ -11,6 +11,7 @@ export type TextKernels = { readonly memory: Memory } & Readonly<
     | 'countFields'
     | 'splitLines'
     | 'decimal'
+    | 'cacheEntry'
     | 'scanJson'
     | 'scanJsonLines'
     | 'scanJsonValues'
@@ -74,6 +75,10 @@ export class Region {
   /** What has been allotted so far outlasts `clear`. */
   keep(): void {
     this.kept = this.next;
+  }
+
+  reset(): void {
+    this.next = this.kept = FIRST_REGION + this.index * REGION_BYTES;
   }
 
   clear(): void {

@@ -1,7 +1,7 @@
 // What an entry of the table is, and the makers of the commonest ones.
 import { costly } from '../code/memo';
 import { throws } from '../code/unsupported';
-import { BIGINT, type Built, codedOf, Known, NOTHING, type Value } from '../code/value';
+import { BIGINT, type Built, originOf, Known, NOTHING, type Value } from '../code/value';
 import type { Compiler } from '../values/compiler';
 import { primitiveOf } from '../values/conversions';
 
@@ -57,7 +57,7 @@ function real(type: number, mayThrow: boolean): Compile {
     const text = callText(call, self, args);
     // A bigint does not convert to a number.
     if (mayThrow || args.some((arg) => arg.type & BIGINT))
-      return c.attempt(text, type, { coded: codedOf(inputs) });
+      return c.attempt(text, type, originOf(inputs));
     return costly(c, text, type, inputs);
   };
 }

@@ -23,9 +23,7 @@ const parse: Compile = ({ c, entry, args }) => {
     c.finishers.push(() => {
       addresses.table = JsonScanner.of(region, document.paths)?.table ?? -1;
       addresses.cells = region.allot(CELL_BYTES * (document.paths.length + 1));
-      if (addresses.table < 0 || addresses.cells < 0)
-        throw new Unsupported('uses too many members', 'whole');
-      region.keep();
+      return addresses.table >= 0 && addresses.cells >= 0;
     });
     c.guard(
       c.define(c.invoke(kernels.scanJson, text.start, text.end, table, cells), NUMBER, 'effect')

@@ -1,7 +1,7 @@
 import {
   BIGINT,
   BOOLEAN,
-  codedOf,
+  originOf,
   FALSE,
   Known,
   NOTHING,
@@ -20,7 +20,7 @@ function ofNumbers(type: number): Compile {
   return (call) => {
     const args = call.args.map((arg) => numberOf(call.c, arg));
     if (args.every((arg) => arg instanceof Known)) return pure(type)({ ...call, args });
-    return call.c.pure(callText(call, NOTHING, args), type, { coded: codedOf(args) });
+    return call.c.pure(callText(call, NOTHING, args), type, originOf(args));
   };
 }
 
@@ -29,7 +29,7 @@ const testsNumber: Compile = (call) =>
   cases(call.c, call.args[0] ?? NOTHING, (value) => {
     if (!(value.type & NUMBER)) return FALSE;
     if (value instanceof Real)
-      return call.c.pure(callText(call, NOTHING, [value]), BOOLEAN, { coded: codedOf([value]) });
+      return call.c.pure(callText(call, NOTHING, [value]), BOOLEAN, originOf([value]));
     return pure(BOOLEAN)({ ...call, args: [value] });
   });
 

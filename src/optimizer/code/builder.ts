@@ -5,7 +5,7 @@ import {
   type Built,
   type Cell,
   Choice,
-  codedOf,
+  originOf,
   FALSE,
   Known,
   NOTHING,
@@ -165,7 +165,7 @@ export class Builder {
     if (flag instanceof Known) return flag.value ? FALSE : TRUE;
     return (
       flag.traits.negates ??
-      this.pure(`!${flag.code}`, BOOLEAN, { negates: flag, coded: codedOf([flag]) })
+      this.pure(`!${flag.code}`, BOOLEAN, { negates: flag, ...originOf([flag]) })
     );
   }
 

@@ -1,7 +1,7 @@
 // What depends only on columns of dictionary codes is worked out once for each combination of them.
 import type { Dictionary } from '../../io/scan/scan';
 import type { Builder } from './builder';
-import { ANY, BOOLEAN, codedOf, NOTHING, NUMBER, type Real, type Value } from './value';
+import { ANY, BOOLEAN, originOf, NOTHING, NUMBER, type Real, type Value } from './value';
 
 const MAX_COMBINATIONS = 1 << 17;
 
@@ -80,7 +80,7 @@ export function costly(
   type: number,
   inputs: readonly Value[],
 ): Real {
-  const columns = codedOf(inputs);
-  const compute = (): Real => c.pure(expression, type);
-  return columns ? remembered(c, columns, type, compute) : compute();
+  const origin = originOf(inputs);
+  const compute = (): Real => c.pure(expression, type, origin);
+  return origin.coded ? remembered(c, origin.coded, type, compute) : compute();
 }

@@ -53,7 +53,15 @@ export const NOTHING = new Known(undefined);
 export const TRUE = new Known(true);
 export const FALSE = new Known(false);
 
+/** The bytes between two addresses, as the loop names them. */
+export interface Span {
+  readonly start: string;
+  readonly end: string;
+}
+
 export interface Traits {
+  /** The text of which it is a pure function, if it depends on nothing else. */
+  readonly spans?: readonly Span[];
   /** The coded columns of which it is a pure function, if it depends on nothing else. */
   readonly coded?: readonly number[];
   readonly bounds?: Bounds;
@@ -107,13 +115,15 @@ export class Cell {
   constructor(readonly initial?: Value) {}
 }
 
-/** The columns that all these depend on, if they depend on nothing else. */
-export function codedOf(values: readonly Value[]): number[] | undefined {
-  const columns = new Set<number>();
-  for (const value of values) {
-    if (value instanceof Known && value.is(PRIMITIVE)) continue;
-    if (!(value instanceof Real) || !value.traits.coded) return undefined;
-    for (const column of value.traits.coded) columns.add(column);
+/** What a pure function of these depends on. */
+export function originOf(values: readonly Value[]): Pick<Traits, 'coded' | 'spans'> {
+  const varying = values.filter((value) => !(value instanceof Known && value.is(PRIMITIVE)));
+  function shared<T>(of: (traits: Traits) => readonly T[] | undefined): T[] | undefined {
+    const lists = varying.map((value) => (value instanceof Real ? of(value.traits) : undefined));
+    return lists.length > 0 && lists.every(Boolean) ? [...new Set(lists.flat() as T[])] : undefined;
   }
-  return columns.size > 0 ? [...columns].sort((a, b) => a - b) : undefined;
+  return {
+    coded: shared(({ coded }) => coded)?.sort((a, b) => a - b),
+    spans: shared(({ spans }) => spans),
+  };
 }

@@ -7,7 +7,7 @@ import { throws, Unsupported } from '../code/unsupported';
 import {
   type Built,
   Choice,
-  codedOf,
+  originOf,
   DATA,
   FOREIGN,
   Known,
@@ -81,9 +81,7 @@ function ofReal(c: Compiler, target: Real, key: Built): Value {
   }
   const member = `${expectType(c, target, ~NULLISH).code}[${c.code(key)}]`;
   if (!target.is(PRIMITIVE)) return c.define(member, PLAIN, 'load');
-  return c.pure(member, isLength && target.is(STRING) ? NUMBER : PLAIN, {
-    coded: codedOf([target, key]),
-  });
+  return c.pure(member, isLength && target.is(STRING) ? NUMBER : PLAIN, originOf([target, key]));
 }
 
 function ofConstant(c: Compiler, target: Known, key: Built): Value {

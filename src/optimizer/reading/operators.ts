@@ -6,7 +6,7 @@ import {
   BIGINT,
   BOOLEAN,
   type Built,
-  codedOf,
+  originOf,
   DATA,
   FALSE,
   FOREIGN,
@@ -69,7 +69,7 @@ export function binary(c: Compiler, operator: string, left: Value, right: Value)
   }
   if (a instanceof Known && b instanceof Known)
     return new Known(fold(a.value as number, b.value as number));
-  return c.pure(expression, NUMBER, { coded: codedOf([a, b]) });
+  return c.pure(expression, NUMBER, originOf([a, b]));
 }
 
 export function unary(c: Compiler, operator: string, value: Value): Value {
@@ -102,7 +102,7 @@ function nameOfType(c: Compiler, value: Value): Value {
   if (value instanceof Known) return new Known(typeof value.value);
   const name = TYPE_NAMES.get(value.type);
   if (!name && value instanceof Real)
-    return c.pure(`typeof ${value.code}`, STRING, { coded: codedOf([value]) });
+    return c.pure(`typeof ${value.code}`, STRING, originOf([value]));
   return new Known(name ?? (value instanceof Lambda ? 'function' : 'object'));
 }
 

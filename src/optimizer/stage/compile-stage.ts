@@ -60,11 +60,12 @@ export function compileStage(
         });
       }
       const scratch = c.usesScratch ? c.scratch() : undefined;
-      scratch?.clear();
-      for (const finish of c.finishers) finish();
+      scratch?.reset();
+      if (!c.finishers.every((finish) => finish())) throw new Unsupported('needs too much memory');
+      scratch?.keep();
       const tally = { misses: 0 };
       const body =
-        (scratch ? `${c.constant(scratch)}.clear();\n` : '') +
+        (c.copiesText ? `${c.constant(scratch)}.clear();\n` : '') +
         print(postpone(dropUnused(c.block)), (name) => c.blankOf(name));
       const after = `${c.constant(tally)}.misses += misses;`;
       const before = [

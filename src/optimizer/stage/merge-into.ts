@@ -4,7 +4,7 @@ import { Unsupported } from '../code/unsupported';
 import {
   BOOLEAN,
   Choice,
-  codedOf,
+  originOf,
   FOREIGN,
   NOTHING,
   NUMBER,
@@ -16,9 +16,12 @@ import {
 import { type Need, PRESENCE } from '../demand/demand';
 import type { Merging, Sink } from '../loop';
 import type { Compiler } from '../values/compiler';
+import { cachedSlot, MAX_SPANS } from '../values/key-cache';
 import { Instant, Items, Members } from '../values/objects';
 import { classOfPlainInstance, isPlainData } from '../values/plain-data';
 import { build, Contents, Ref } from '../values/unbuilt';
+
+const MAX_KEY_DEPTH = 3;
 
 /** A value and all that it holds. */
 function* allIn(c: Compiler, value: Value, seen = new Set<Value>()): Generator<Value> {
@@ -40,16 +43,21 @@ function* allIn(c: Compiler, value: Value, seen = new Set<Value>()): Generator<V
 export const isPlain = (c: Compiler, value: Value): boolean =>
   ![...allIn(c, value)].some(({ type }) => type & FOREIGN);
 
-/** A key that is made of dictionary entries is looked up once for each combination of them. */
+/** The primitives that a key is made of, or the key itself if its form can vary. */
+function partsOf(c: Compiler, key: Value, depth = 0): Value[] {
+  const contents = key instanceof Ref && depth < MAX_KEY_DEPTH && c.read(key.cell);
+  if (contents instanceof Instant) return [contents.time];
+  if (contents instanceof Items || contents instanceof Members)
+    return contents.parts().flatMap((part) => partsOf(c, part, depth + 1));
+  return [build(c, key)];
+}
+
+/** A key that is made of dictionary entries, or of a few bytes, is looked up only when they are new. */
 function slotOf(c: Compiler, key: Value, { of, owner }: NonNullable<Merging['slots']>): Real {
+  const { coded, spans } = originOf(partsOf(c, key));
   const find = (): Real => c.define(of(c.code(build(c, key))), NUMBER, 'effect');
-  const isFrame = (part: Value): boolean =>
-    part instanceof Ref || part instanceof Items || part instanceof Members;
-  const parts = [...allIn(c, key)].flatMap((part) =>
-    isFrame(part) ? [] : part instanceof Instant ? part.time : part,
-  );
-  const columns = codedOf(parts);
-  return columns ? remembered(c, columns, NUMBER, find, owner) : find();
+  if (coded) return remembered(c, coded, NUMBER, find, owner);
+  return spans && spans.length <= MAX_SPANS ? cachedSlot(c, spans, find, owner) : find();
 }
 
 interface Merge {

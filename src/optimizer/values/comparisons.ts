@@ -5,7 +5,7 @@ import {
   BOOLEAN,
   type Built,
   Choice,
-  codedOf,
+  originOf,
   FALSE,
   Known,
   NULLISH,
@@ -102,7 +102,7 @@ function between(c: Compiler, operator: Comparison, a: Built, b: Built): Built {
   const expression = `${c.code(a)} ${operator} ${c.code(b)}`;
   const isCheap = !(a.type & b.type & STRING) || !a.is(PRIMITIVE);
   return isCheap
-    ? c.pure(expression, BOOLEAN, { coded: codedOf([a, b]) })
+    ? c.pure(expression, BOOLEAN, originOf([a, b]))
     : costly(c, expression, BOOLEAN, [a, b]);
 }
 

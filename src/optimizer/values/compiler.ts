@@ -18,8 +18,9 @@ export abstract class Compiler extends Builder {
   /** How often it has spared a record work that is worth a guard. */
   gains = 0;
   usesScratch = false;
-  /** Run once the whole loop is known. */
-  readonly finishers: (() => void)[] = [];
+  copiesText = false;
+  /** Each allots scratch memory once the whole loop is known, and says whether there was room. */
+  readonly finishers: (() => boolean)[] = [];
 
   constructor(
     readonly surroundings: Surroundings,

@@ -6,7 +6,7 @@ import {
   BIGINT,
   BOOLEAN,
   type Built,
-  codedOf,
+  originOf,
   DATA,
   FALSE,
   Known,
@@ -41,7 +41,7 @@ export function hasType(c: Compiler, value: Real, wanted: number): Built {
   const tests = TESTS.flatMap(([type, test]) =>
     type & wanted & value.type ? test(value.code) : [],
   );
-  return c.pure(tests.join(' || '), BOOLEAN, { coded: codedOf([value]) });
+  return c.pure(tests.join(' || '), BOOLEAN, originOf([value]));
 }
 
 /** A record for which it is of another type goes the slow way. */

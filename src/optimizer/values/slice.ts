@@ -36,6 +36,7 @@ export class Slice extends Unbuilt {
     const string = c.code(build(c, value));
     const base = c.define(`${c.constant(c.scratch())}.shadow(${string})`, NUMBER, 'effect').code;
     c.guard(`${base} >= 0`);
+    c.copiesText = true;
     return new Slice({ string, base }, base, c.pure(`${base} + ${string}.length`, NUMBER).code);
   }
 
@@ -54,7 +55,9 @@ export class Slice extends Unbuilt {
 
   build(c: Compiler): Real {
     const { string, base } = this.text;
-    return c.pure(`${string}.slice(${this.start} - ${base}, ${this.end} - ${base})`, STRING);
+    return c.pure(`${string}.slice(${this.start} - ${base}, ${this.end} - ${base})`, STRING, {
+      spans: [this],
+    });
   }
 
   override truth(c: Compiler): Built {

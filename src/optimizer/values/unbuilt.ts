@@ -6,11 +6,14 @@ import {
   type Built,
   Cell,
   Choice,
-  codedOf,
+  originOf,
   DATA,
   Known,
   Real,
   Value,
+  NUMBER,
+  type Span,
+  STRING,
 } from '../code/value';
 import { covers } from '../demand/demand';
 import type { Compiler } from './compiler';
@@ -104,18 +107,33 @@ export const fresh = new WeakSet<Known>();
 
 /** One variable for a choice among built values. */
 export function collapse(c: Compiler, value: Value): Built {
-  const leaves: Built[] = [];
-  const text = (part: Value): string => {
-    c.spend();
-    part = c.settle(part);
-    if (!(part instanceof Choice)) return c.code(leaves[leaves.push(part as Built) - 1]);
-    leaves.push(part.flag);
-    return `(${part.flag.code} ? ${text(part.yes)} : ${text(part.no)})`;
-  };
   const settled = c.settle(value);
   if (!(settled instanceof Choice)) return settled as Built;
-  const expression = text(settled);
-  return c.pure(expression, settled.type, { coded: codedOf(leaves) });
+  const inputs: Built[] = [];
+  const spelt: [spans: readonly Span[], when: string][] = [];
+  const text = (part: Value, when: string): string => {
+    c.spend();
+    part = c.settle(part);
+    if (part instanceof Choice) {
+      const { code } = part.flag;
+      inputs.push(part.flag);
+      return `(${code} ? ${text(part.yes, `${when} && ${code}`)} : ${text(part.no, `${when} && !${code}`)})`;
+    }
+    inputs.push(part as Built);
+    if (part instanceof Real && part.traits.spans && part.is(STRING))
+      spelt.push([part.traits.spans, when]);
+    return c.code(part as Built);
+  };
+  const expression = text(settled, 'true');
+  const spans = spelt[0]?.[0].map((span) => onlyWhen(c, span, spelt[0][1]));
+  return c.pure(expression, settled.type, { coded: originOf(inputs).coded, spans });
+}
+
+/** Otherwise it is too long to stand for anything. */
+function onlyWhen(c: Compiler, { start, end }: Span, condition: string): Span {
+  const address = (text: string, otherwise: number): string =>
+    c.pure(`${condition} ? ${text} : ${otherwise}`, NUMBER).code;
+  return { start: address(start, 1), end: address(end, 1 << 16) };
 }
 
 export function truthOf(c: Compiler, value: Value): Built {
@@ -123,7 +141,7 @@ export function truthOf(c: Compiler, value: Value): Built {
     if (each instanceof Known) return new Known(Boolean(each.value));
     if (each instanceof Unbuilt) return each.truth(c);
     if (!(each instanceof Real) || each.is(DATA)) return new Known(true);
-    return each.is(BOOLEAN) ? each : c.pure(`!!${each.code}`, BOOLEAN, { coded: codedOf([each]) });
+    return each.is(BOOLEAN) ? each : c.pure(`!!${each.code}`, BOOLEAN, originOf([each]));
   });
   return collapse(c, truth);
 }

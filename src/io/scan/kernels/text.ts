@@ -2,6 +2,7 @@
 // asc --initialMemory 1025
 export { scanCsv } from './csv';
 export { decimal } from './decimal';
+export { cacheEntry } from './key-cache';
 export { scanJson, scanJsonLines, scanJsonValues, wasMalformedJson } from './json';
 
 /** Turns UTF-16 units into their shadow, in place. */
@@ -51,6 +52,12 @@ export function countFields(start: usize, end: usize, separator: i32): i32 {
   return count + popcnt(matches(at, wanted) & ((1 << ((end - at) as i32)) - 1));
 }
 
+/** Whether any of 32 bytes is as low as a line's end. */
+@inline function mayEndLine(at: usize): bool {
+  const lowest = i8x16.min_u(v128.load(at), v128.load(at, 16));
+  return !i8x16.all_true(i8x16.sub_sat_u(lowest, i8x16.splat(13)));
+}
+
 /** Lists the lines that end in LF, CRLF or CR, and gives their number. One more start follows. */
 export function splitLines(start: usize, end: usize, starts: usize, ends: usize): i32 {
   const lf = i8x16.splat(10);
@@ -58,6 +65,7 @@ export function splitLines(start: usize, end: usize, starts: usize, ends: usize)
   let count = 0;
   let line = start;
   for (let at = start; at < end; at += 16) {
+    while (at < end && !mayEndLine(at)) at += 32;
     const block = v128.load(at);
     let found = i8x16.bitmask(v128.or(i8x16.eq(block, lf), i8x16.eq(block, cr)));
     for (; found; found &= found - 1) {
