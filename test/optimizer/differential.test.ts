@@ -11,7 +11,7 @@ const CASES_PER_APP = 1000;
 const APP_TIMEOUT = 180_000;
 const FAILURES_SHOWN = 3;
 
-const seeds = process.env.SPARK_TS_DIFFERENTIAL_SEEDS ?? '0-2999';
+const seeds = process.env.SPARK_TS_DIFFERENTIAL_SEEDS ?? '0-1999';
 if (!/^\d+(-\d+)?$/.test(seeds)) {
   throw new Error(`SPARK_TS_DIFFERENTIAL_SEEDS must be like 7 or 5000-9999, but is "${seeds}".`);
 }

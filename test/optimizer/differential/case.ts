@@ -1,8 +1,9 @@
 import { type Dataset, makeDataset } from './data/dataset';
 import { Dice } from './dice';
 import { action, collected, shuffled } from './grammar/ends';
+import { probe } from './grammar/expressions';
 import { Declarations, Scope } from './grammar/scope';
-import { step } from './grammar/steps';
+import { mapped, step } from './grammar/steps';
 import type { Value } from './types';
 
 export interface Case {
@@ -55,8 +56,9 @@ function jobsOn(scope: Scope, source: Value): string[] {
   };
   const keyed = (): Value => shuffled(scope, steps(source, [0, 1, 1, 2]));
   return dice.choose(
-    [76, () => [see(action(scope, steps(source, [0, 1, 1, 1, 2, 2, 2, 3, 4])))]],
-    [16, () => [see(collected(scope, steps(keyed(), [0, 0, 0, 1])))]],
+    [25, () => [see(collected(scope, mapped(scope, source, probe)))]],
+    [54, () => [see(action(scope, steps(source, [0, 1, 1, 1, 2, 2, 2, 3, 4])))]],
+    [13, () => [see(collected(scope, steps(keyed(), [0, 0, 0, 1])))]],
     [6, () => [...twice(cached()), 'kept.unpersist();']],
     [2, () => twice(keyed())],
   );

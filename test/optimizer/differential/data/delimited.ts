@@ -17,7 +17,7 @@ function asLines(table: Table, separator: string): Reading {
 export const lines: Format = (dice, table) => {
   const separator = dice.pick([' ', ' ', ',', ',', '\t', '|', ';', '::', ', ', '→']);
   const line = (row: number): string => {
-    const fields = table.columns.map((column) => dirtyText(dice, table, column, row));
+    const fields = table.columns.map((column) => dirtyText(dice, column, row));
     return damaged(dice, table, fields).join(separator);
   };
   return {
@@ -47,7 +47,7 @@ export const csv: Format = (dice, table) => {
     if (KINDS[column.kind].type === 'text' && dice.chance(oddness / 2)) {
       return quoted(dice.pick([`a${delimiter}b`, 'two\nlines', 'a\r\nb', 'say "hi"', '""']));
     }
-    return quoted(dirtyText(dice, table, column, row));
+    return quoted(dirtyText(dice, column, row));
   };
   const line = (row: number): string => {
     const fields = columns.map((column) => field(column, row));

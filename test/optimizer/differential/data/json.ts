@@ -33,7 +33,7 @@ export const json: Format = (dice, table) => {
       text(row) {
         if (hasBadLines && dice.chance(damage / 6)) return dice.pick(NOT_JSON.split(' '));
         if (dice.chance(damage / 4)) return dice.pick(dice.chance(0.8) ? ['null'] : OTHER_TYPES);
-        if (dice.chance(oddness)) return dice.pick(isText ? ODD_STRINGS : ODD_NUMBERS);
+        if (dice.chance(column.oddness)) return dice.pick(isText ? ODD_STRINGS : ODD_NUMBERS);
         const text = textOf(column.cells[row]);
         return isText ? JSON.stringify(text) : text;
       },

@@ -57,7 +57,7 @@ export const parquet: Format = (dice, table) => {
       name,
       type: typeOf(column),
       schema: [{ name, ...stored }],
-      value: (row) => (dice.chance(table.oddness / 2) ? dice.pick(odd) : column.cells[row]),
+      value: (row) => (dice.chance(column.oddness / 2) ? dice.pick(odd) : column.cells[row]),
     });
   };
   const struct = (name: string, parts: readonly Part[]): Part =>

@@ -8,6 +8,8 @@ export interface Column {
   readonly name: string;
   readonly kind: keyof typeof KINDS;
   readonly cells: readonly Cell[];
+  /** The share of its cells that are odd: the table's, or far more. */
+  readonly oddness: number;
 }
 
 export interface Table {
@@ -88,21 +90,24 @@ const ODD_NAMES = words('__proto__|constructor|toString|length|first name|größ
 
 export function makeTable(dice: Dice): Table {
   // A few are longer than a batch.
-  const length = dice.chance(0.04) ? dice.between(1100, 2300) : dice.between(4, 45);
+  const length = dice.chance(0.04) ? dice.between(1100, 2300) : dice.between(4, 90);
   const names = dice.shuffled(NAMES).slice(0, dice.between(4, 7));
   if (dice.chance(0.35)) names[dice.below(names.length)] = dice.pick(ODD_NAMES);
   const kinds = Object.keys(KINDS) as Column['kind'][];
   const sorted = kinds.filter((kind) => kind.startsWith('sorted'));
   // Every table has something to group by, something to add up, and something in order.
   const required: Column['kind'][][] = [['flag', 'word'], ['integer', 'decimal'], sorted];
+  const oddness = dice.pick([0, 0.03, 0.03, 0.1, 0.1, 0.2]);
   const columns = names.map((name, index): Column => {
     const kind = dice.pick(required[index] ?? kinds);
-    return { name, kind, cells: Array.from({ length }, (_, row) => KINDS[kind].cell(dice, row)) };
+    const cells = Array.from({ length }, (_, row) => KINDS[kind].cell(dice, row));
+    const isWild = oddness > 0 && !sorted.includes(kind) && dice.chance(0.4);
+    return { name, kind, cells, oddness: isWild ? 0.5 : oddness };
   });
   return {
     columns: dice.shuffled(columns),
     length,
-    oddness: dice.pick([0, 0.03, 0.1, 0.1, 0.4]),
+    oddness,
     damage: dice.pick([0, 0, 0.05, 0.2]),
   };
 }
@@ -111,8 +116,10 @@ export function textOf(cell: Cell): string {
   return cell instanceof Date ? cell.toISOString().replace('T00:00:00.000Z', '') : String(cell);
 }
 
-export function dirtyText(dice: Dice, { oddness }: Table, column: Column, row: number): string {
-  return dice.chance(oddness) ? dice.pick(KINDS[column.kind].odd) : textOf(column.cells[row]);
+export function dirtyText(dice: Dice, column: Column, row: number): string {
+  return dice.chance(column.oddness)
+    ? dice.pick(KINDS[column.kind].odd)
+    : textOf(column.cells[row]);
 }
 
 export function typeOf({ kind, cells }: Column): Type {

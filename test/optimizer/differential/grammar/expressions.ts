@@ -66,6 +66,19 @@ export function comparison(scope: Scope): Value {
   return { code: fill(scope, scope.dice.pick(ON_MISSING.boolean), field), type: BOOLEAN };
 }
 
+/** A few single operations on fields, half of them corners, with no later step to hide a result. */
+export function probe(scope: Scope): Value {
+  const { dice } = scope;
+  if (scope.values.length === 0) return valueOf(scope, 'number');
+  const one = (): Value => {
+    const field = guarded(scope, scalarIn(scope, variable(scope)));
+    const number = dice.chance(0.5) ? parsed(scope, field) : undefined;
+    if (number && dice.chance(0.6)) return number;
+    return operate(scope, number ?? field, undefined, 0.5);
+  };
+  return tuple(...dice.several(2, 5, one));
+}
+
 /** What a `map` might return. */
 export function record(scope: Scope): Value {
   const { dice } = scope;
@@ -174,9 +187,9 @@ function convert(scope: Scope, value: Value, wanted: Wanted): Value {
   return typed?.type.kind === wanted ? typed : operate(scope, typed ?? subject, wanted);
 }
 
-function operate(scope: Scope, value: Value, wanted?: Wanted): Value {
+function operate(scope: Scope, value: Value, wanted?: Wanted, corners = CORNER_SHARE): Value {
   const { dice } = scope;
-  const table = (dice.chance(CORNER_SHARE) ? CORNERS : USUAL)[value.type.kind];
+  const table = (dice.chance(corners) ? CORNERS : USUAL)[value.type.kind];
   const choices = Object.entries(table)
     .filter(([result]) => (wanted ? result === wanted : result !== 'boolean' || dice.chance(0.3)))
     .flatMap(([result, templates]) => templates.map((template) => ({ result, template })));
