@@ -15,16 +15,17 @@ export function describe(root: unknown): string {
       return Object.is(value, -0) ? '-0' : String(value);
     if (met.has(value)) return `same as object ${met.get(value)}`;
     met.set(value, met.size);
-    const parts = Reflect.ownKeys(value).flatMap((key) => {
+    const parts = Reflect.ownKeys(value).map((key, position) => {
       const {
         get,
         value: held,
         enumerable,
         writable,
       } = Object.getOwnPropertyDescriptor(value, key)!;
-      const marks = `${enumerable ? '' : 'hidden '}${writable ? '' : 'fixed '}`;
-      const name = typeof key === 'string' ? JSON.stringify(key) : String(key);
-      return `${key === 'length' && Array.isArray(value) ? '' : marks}${name}: ${get ? 'getter' : show(held)}`;
+      const isUsual = enumerable || (key === 'length' && Array.isArray(value));
+      const marks = `${isUsual ? '' : 'hidden '}${writable ? '' : 'fixed '}`;
+      const name = `${typeof key === 'string' ? JSON.stringify(key) : String(key)}: `;
+      return marks + (key === String(position) ? '' : name) + (get ? 'getter' : show(held));
     });
     if (value instanceof Date) parts.push(show(value.getTime()));
     if (value instanceof Map || value instanceof Set)

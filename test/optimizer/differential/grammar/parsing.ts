@@ -1,5 +1,6 @@
 // The ways in which people take a line apart.
 import { literal, objectOf, optional, tupleOf, type Type, type Value } from '../types';
+import { CONSTANTS } from './operations';
 import type { Scope } from './scope';
 
 /** `line` has a layout. */
@@ -21,23 +22,18 @@ export function takenApart(scope: Scope, line: Value): Value {
     return dice.pick([`${line.code}.match(${regExp})`, `${regExp}.exec(${line.code})`]);
   };
   const named = objectOf(some.map((type, i) => ({ name: `f${i}`, type })));
+  const uncertain = items.map((item) => optional(item));
   // Trimming can take away empty fields at either end.
   const trimmed = items.map((item) => optional(item, separator.trim() === ''));
   return dice.choose(
     [12, () => split(`.split(${mark})`)],
     [2, () => split(`.split(${mark}, ${some.length})`, some)],
+    [1.5, () => split(`.split(${mark}, ${dice.pick(CONSTANTS.oddLimit)})`, uncertain)],
     [2, () => split(`.trim().split(${mark})`, trimmed)],
     [1, () => split(`.split(${mark}).map((field) => field.trim())`)],
     [1, () => split(`.split(${mark}).slice(1)`, items.slice(1))],
     [1, () => split(`.split(/${escaped}/)`)],
-    [
-      1,
-      () =>
-        split(
-          `.split(/(?:${escaped})+/)`,
-          items.map((item) => optional(item)),
-        ),
-    ],
+    [1, () => split(`.split(/(?:${escaped})+/)`, uncertain)],
     [2, () => ({ code: matched(() => ''), type: optional(tupleOf({ kind: 'text' }, ...some)) })],
     [1, () => ({ code: `${matched((i) => `?<f${i}>`)}?.groups`, type: optional(named) })],
   );
