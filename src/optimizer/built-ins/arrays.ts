@@ -203,10 +203,10 @@ const join: Compile = (call) => {
     self,
     args: [separator = NOTHING],
   } = call;
-  if (!(self instanceof Items) || !(separator instanceof Known && separator.is(PRIMITIVE)))
-    return reads(STRING)(call);
+  const items = separator instanceof Known && separator.is(PRIMITIVE) && fixedItems(c, self);
+  if (!items) return reads(STRING)(call);
   const between = separator.is(UNDEFINED) ? new Known(',') : separator;
-  const shown = self.items.map((item) =>
+  const shown = items.map((item) =>
     c.branch(
       isNullish(c, item),
       () => new Known(''),

@@ -56,8 +56,8 @@ export class Builder {
   exits = 0;
   /** How many statements cannot be left out or moved. */
   impurities = 0;
-  /** What a segment's way out does first, last to first. */
-  undos: string[] = [];
+  /** What a segment's way out does first, last to first. Each runs if its flag has been set. */
+  undos: (readonly [flag: string, undo: string])[] = [];
   /** The branches that were left to the functions as written. */
   abandoned: Unsupported[] = [];
   private readonly flags = new Set<string>();

@@ -26,6 +26,10 @@ export function childrenOf(statement: Statement): Statement[] {
   return 'test' in statement ? [...statement.yes, ...statement.no] : statement.body;
 }
 
+export function linesIn(statement: Statement): Line[] {
+  return 'text' in statement ? [statement] : childrenOf(statement).flatMap(linesIn);
+}
+
 /** The variables that its own text reads. */
 export function ownUses(statement: Statement): string[] {
   const text =

@@ -2,7 +2,7 @@
 // had an effect. A record that fails a guard runs as written from the start of its segment.
 import { AsWritten, builtInput } from '../as-written';
 import { fork } from '../code/builder';
-import { type Block, childrenOf, type Statement } from '../code/statements';
+import { type Block, linesIn } from '../code/statements';
 import { Dropped, throws, Unsupported } from '../code/unsupported';
 import { ANY, FALSE, FOREIGN, Known, NOTHING, PLAIN, Real, TRUE, type Value } from '../code/value';
 import { demandOfItem, type Need, PRESENCE } from '../demand/demand';
@@ -96,14 +96,17 @@ export class StageWriter extends StepWalker<Value> {
     const { c, current } = this;
     const { steps, sink, needs } = this.stage;
     const label = `s${this.segments++}`;
-    const [exit, undos, state] = [`break ${label};`, [] as string[], fork(c.state)];
+    const [exit, undos, state] = [`break ${label};`, [] as Compiler['undos'], fork(c.state)];
     [c.exit, c.undos, this.isCommitted] = [exit, undos, false];
-    const leaves = (statement: Statement): boolean =>
-      'text' in statement ? statement.text.includes(exit) : childrenOf(statement).some(leaves);
     this.open(`${label}:`, (block) => {
-      if (!leaves(block)) return;
+      const lines = linesIn(block);
+      const lastExit = lines.findLastIndex(({ text }) => text.includes(exit));
+      if (lastExit < 0) return;
       c.state = state;
-      for (const undo of undos.toReversed()) c.emit(undo);
+      for (const [flag, undo] of undos.toReversed()) {
+        const at = lines.findIndex(({ defines }) => defines === flag);
+        if (at >= 0 && at < lastExit) c.emit(`if (${flag}) { ${undo} }`);
+      }
       c.emit(
         `misses++; ${new AsWritten(input?.() ?? this.built(current, needs[index]), steps, index, sink).text}`,
       );

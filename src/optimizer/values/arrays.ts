@@ -1,8 +1,9 @@
 // What holds for an array in any of its forms.
 import { types } from 'node:util';
-import { Unsupported } from '../code/unsupported';
+import { throws, Unsupported } from '../code/unsupported';
 import { FOREIGN, Known, Real, type Value } from '../code/value';
 import type { Compiler } from './compiler';
+import { Fields } from './fields';
 import { Items } from './objects';
 import { build, identityOf, type Unbuilt } from './unbuilt';
 
@@ -39,11 +40,27 @@ export function expectArray(c: Compiler, value: Value): Value {
 /** The items of an opened array, if it is short and its length is the same for every record. */
 export function fixedItems(c: Compiler, array: Value): readonly Value[] | undefined {
   if (array instanceof Items) return array.items;
+  if (array instanceof Fields) return fieldsUpToLimit(c, array);
   if (!isCapturedArray(array) || array.value.length > MAX_TURNS) return undefined;
   if (Object.keys(array.value).length !== array.value.length) return undefined;
   c.member(array, new Known('length'));
   return array.value.map((_, index) => c.member(array, new Known(index)));
 }
+
+/** A record with fewer fields than were asked for goes the slow way. */
+function fieldsUpToLimit(c: Compiler, fields: Fields): Value[] | undefined {
+  const { from, until, popped, keep } = fields.selection;
+  if (keep || popped > 0 || until - from > MAX_TURNS) return undefined;
+  const present = (item: Value): Value => {
+    if (item === MISSING) throw throws();
+    return item;
+  };
+  return Array.from({ length: until - from }, (_, index) =>
+    c.each(fields.fixedItem(c, index, MISSING), present),
+  );
+}
+
+const MISSING = new Known(undefined);
 
 export function expectFixedItems(c: Compiler, array: Value): readonly Value[] {
   assumeArraysIterate(c);

@@ -23,7 +23,7 @@ export function storable(c: Compiler, value: Value): string {
 
 export function change(c: Compiler, expression: string, undo: string, type: number): Real {
   const result = c.attempt(expression, type);
-  c.undos.push(`if (${c.define('true', BOOLEAN, 'effect').code}) { ${undo} }`);
+  c.undos.push([c.define('true', BOOLEAN, 'load').code, undo]);
   return result;
 }
 

@@ -86,22 +86,11 @@ export class Fields extends Contents {
   }
 
   override member(c: Compiler, key: Value): Value | undefined {
-    const { text, separator, from, until, popped, keep } = this.selection;
+    const { text, separator, from, popped, keep } = this.selection;
     if (keep) return undefined;
     if (key instanceof Known && key.value === 'length') return this.length(c);
     const fixed = fixedIndex(key);
-    if (fixed !== undefined && popped === 0) {
-      const position = from + fixed;
-      if (position >= until) return NOTHING;
-      if (position === 0) return this.itemAt(c, text.start, new Known(0));
-      const start = c.pure(separator.skip(text, String(position)), NUMBER).code;
-      const exists = c.pure(`${start} <= ${text.end}`, BOOLEAN);
-      return c.branch(
-        exists,
-        () => this.itemAt(c, start, new Known(position)),
-        () => NOTHING,
-      );
-    }
+    if (fixed !== undefined && popped === 0) return this.fixedItem(c, fixed, NOTHING);
     const index = indexOf(c, key);
     if (index === undefined) return undefined;
     const exists = c.pure(`${index} >= 0 && ${index} < ${this.length(c).code}`, BOOLEAN);
@@ -111,6 +100,21 @@ export class Fields extends Contents {
       return this.itemAt(c, c.pure(start, NUMBER).code, position);
     };
     return c.branch(exists, item, () => NOTHING);
+  }
+
+  /** Only where none has been left off the end. */
+  fixedItem(c: Compiler, index: number, missing: Value): Value {
+    const { text, separator, from, until } = this.selection;
+    const position = from + index;
+    if (position >= until) return missing;
+    if (position === 0) return this.itemAt(c, text.start, new Known(0));
+    const start = c.pure(separator.skip(text, String(position)), NUMBER).code;
+    const exists = c.pure(`${start} <= ${text.end}`, BOOLEAN);
+    return c.branch(
+      exists,
+      () => this.itemAt(c, start, new Known(position)),
+      () => missing,
+    );
   }
 
   /** The head of a loop over the items. Its body begins with a call of `item`. */
