@@ -53,8 +53,16 @@ export interface Connector<Source, Split extends ConnectorSplit, Target, Receipt
   /**
    * A batch is asked for only once the last is used. The iterator is closed if the task stops
    * early. It may run on the I/O thread, so records hold built-in types only, and none of a driver's.
+   *
+   * `fields` are those that the job uses, if that is known. It may be empty, or name what is no
+   * column. Records may then lack the others, but must be as many, and in the same order.
    */
-  read(source: Source, split: Split, context: ConnectorContext): AsyncIterable<unknown[]>;
+  read(
+    source: Source,
+    split: Split,
+    context: ConnectorContext,
+    fields?: readonly string[],
+  ): AsyncIterable<unknown[]>;
   /** Runs before the job, and gives the target that the later steps get. */
   begin?(target: Target, context: ConnectorContext): Promise<Target>;
   /** Stores one partition. `batches` throws if the task fails or is cancelled. */

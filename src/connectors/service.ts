@@ -67,10 +67,15 @@ export class ConnectorService {
     return this.step(target, 'write to', async (its, context) => its.abort?.(target.spec, context));
   }
 
-  openScan(id: number, endpoint: Endpoint, split: ConnectorSplit): void {
+  openScan(
+    id: number,
+    endpoint: Endpoint,
+    split: ConnectorSplit,
+    fields?: readonly string[],
+  ): void {
     const over = new AbortController();
     const context = contextFor(endpoint, this.settings, over.signal, this.keptByScans.keep);
-    const batches = connectorNamed(endpoint.connector).read(endpoint.spec, split, context);
+    const batches = connectorNamed(endpoint.connector).read(endpoint.spec, split, context, fields);
     this.scans.set(id, { endpoint, batches: batches[Symbol.asyncIterator](), over });
   }
 

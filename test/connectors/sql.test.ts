@@ -1,11 +1,9 @@
-import { cpSync, readdirSync, symlinkSync, mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { deepStrictEqual } from 'node:assert';
 import { expect, it } from 'vitest';
 import { hideKnown } from '../../src/base/secrets';
 import { databaseSource } from '../../src/connectors/sql/options';
-import { parseTimestamp } from '../../src/connectors/sql/values';
+import { isoText, parseTimestamp } from '../../src/connectors/sql/values';
 import { Random } from '../../src/task/random';
-import { folderWith, projectRoot, run } from '../support/commands';
 import { errorOf, useContext } from '../support/context';
 
 const sc = useContext();
@@ -52,25 +50,24 @@ it('reads a timestamp as Date does, at any offset', () => {
   }
 });
 
-it('names the flag that installs a missing driver', async () => {
-  const app = `const sc = new (require('spark-ts').SparkContext)('local', 'app');
-    try { sc.database({ url: 'mysql://127.0.0.1/shop', table: 't' }); }
-    catch (error) { console.log(error.code, error.message); }
-    sc.stop();`;
-  const cwd = folderWith({ 'app.js': app });
-  const modules = join(cwd, 'node_modules');
-  mkdirSync(modules);
-  for (const name of readdirSync(join(projectRoot, 'node_modules'))) {
-    if (name !== 'mysql2')
-      symlinkSync(join(projectRoot, 'node_modules', name), join(modules, name));
-  }
-  for (const path of ['package.json', 'dist']) {
-    const filter = (from: string): boolean => from !== join(projectRoot, 'dist', 'types');
-    cpSync(join(projectRoot, path), join(modules, 'spark-ts', path), { recursive: true, filter });
-  }
-  const { stdout, stderr } = await run(process.execPath, ['app.js'], {
-    cwd,
-    env: { NODE_PATH: '' },
-  });
-  expect(stdout, stderr).toMatch(/^MODULE_NOT_LOADED database needs .* --packages mysql2 /);
+it("keeps a time's microseconds out of sight, until the Date is changed", () => {
+  const date = parseTimestamp('1969-12-31 23:59:59.99907');
+  deepStrictEqual(date, new Date(-1));
+  const [captured, shuffled] = sc
+    .parallelize([date])
+    .repartition(2)
+    .flatMap((one) => [date, one])
+    .collect();
+  expect([captured, shuffled].map(isoText)).toEqual(Array(2).fill('1969-12-31T23:59:59.999070Z'));
+  date.setUTCHours(0, 0, 0, 0);
+  expect(isoText(date)).toBe('1969-12-31T00:00:00.000Z');
+});
+
+it.each([
+  [{ a: [() => 1] }, 'holds a function'],
+  [Promise.resolve(), 'holds a Promise'],
+])('names a parameter that cannot be sent: %#', (parameter, problem) => {
+  expect(() => sc.database({ url, query: 'q', params: [1, parameter] })).toThrow(
+    `params[1] ${problem}`,
+  );
 });

@@ -3,12 +3,16 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { auth, Client, types } from 'cassandra-driver';
 import type { CassandraTableOptions, SaveCassandraOptions, SparkContext } from 'spark-ts';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { connector } from '../../src/connectors/cassandra';
+import { cassandraSource } from '../../src/connectors/cassandra/options';
+import { fineDate } from '../../src/connectors/microseconds';
 import { scratch } from '../io/harness';
 import { errorOf, newContext, useContext } from '../support/context';
 import { quickSettings } from './apache/cluster';
 import { startCassandra, type Cassandra } from './cassandra/server';
 import { USER_TYPE, VALUES } from './cassandra/values';
 import { freePort } from './io/servers';
+import { allOf, directContext, only } from './support/direct-connector';
 import { installSpark } from './support/spark';
 
 const ROWS = 20_000;
@@ -225,6 +229,64 @@ describe('on the embedded engine', () => {
     );
     expect(whole.count()).toBe(40);
     expect(() => read('files').count()).toThrow('a timestamp inside column "seen" is beyond');
+  });
+
+  it('refuses keys that would become one', async () => {
+    await cql(
+      'CREATE TABLE zeros (at timestamp PRIMARY KEY, plain map<double, int>, nested map<frozen<list<float>>, int>)',
+      'INSERT INTO zeros (at, plain, nested) VALUES (0, {0.0: 1, -0.0: 2}, {[0.0]: 1, [-0.0]: 2})',
+    );
+    for (const column of ['plain', 'nested']) {
+      expect(() => read('zeros', { select: [column] }).count()).toThrow(
+        `a map in column "${column}" has keys that a Map takes as one`,
+      );
+    }
+    expect(() => save('zeros', [{ at: fineDate(0, 250) }])).toThrow('was read with microseconds');
+  });
+
+  it('reads a virtual table', async () => {
+    const settings = (options?: CassandraTableOptions) =>
+      sc.cassandraTable('system_views', 'settings', { ...server.connection, ...options }).collect();
+    const expected = await cql('SELECT * FROM system_views.settings');
+    expect(expected.length).toBeGreaterThan(100);
+    expect(settings({ numPartitions: 3 })).toEqual(expected);
+    expect(settings({ where: 'name = ?', params: ['cluster_name'] })).toEqual([
+      { name: 'cluster_name', value: 'test' },
+    ]);
+  });
+
+  it('fetches only the fields in use, and gives the same rows', async () => {
+    await cql(
+      'CREATE TABLE shelves (id int, place int, label text STATIC, note text, n int, PRIMARY KEY (id, place))',
+      "INSERT INTO shelves (id, label) VALUES (1, 'only static')",
+      "UPDATE shelves SET note = 'no n' WHERE id = 2 AND place = 1",
+      "INSERT INTO shelves (id, place, label, n) VALUES (3, 1, 'a', 5)",
+      'INSERT INTO shelves (id, place) VALUES (3, 2)',
+    );
+    const context = directContext('cassandra-driver');
+    const scan = async (table: string, options: CassandraTableOptions, fields?: string[]) => {
+      const { spec } = cassandraSource('shop', table, { ...server.connection, ...options }, 1);
+      const [split] = await connector.plan(spec, context);
+      return allOf(connector.read(spec, split, context, fields));
+    };
+    for (const options of [{}, { where: 'place > 0' }, { select: ['n', 'note'] }]) {
+      const whole = await scan('shelves', options);
+      expect(whole.length).toBeGreaterThan(2);
+      for (const fields of [[], ['n'], ['label'], ['id', 'nothing']])
+        expect(await scan('shelves', options, fields)).toEqual(only(fields, whole));
+    }
+
+    expect(await scan('events', { where: 'id = 7 /* narrow */' }, ['note'])).toEqual([
+      { note: 'note 7' },
+    ]);
+    expect(await scan('events', { where: 'id = 7 /* empty */' }, [])).toEqual([{}]);
+    const asked = await cql('SELECT query_string FROM system.prepared_statements');
+    expect(asked.map((row) => row.query_string)).toEqual(
+      expect.arrayContaining([
+        expect.stringMatching(/^SELECT "note" FROM .* narrow /),
+        expect.stringMatching(/^SELECT "day" FROM .* empty /),
+      ]),
+    );
   });
 
   it('sees the new types of a table that was replaced', async () => {

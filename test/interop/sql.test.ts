@@ -68,6 +68,17 @@ describe('on the embedded engine', () => {
       const values = {
         json: [{ n: 1234567890123456789n, s: 'a"\\' }, 'text', [1, null]],
         jsonb: [{ n: [-1234567890123456789n] }],
+        'name[]': [['a', 'b c']],
+        'bit(2)[]': [['10', null]],
+        'int4range[]': [['[1,3)', 'empty']],
+        'box[]': [['(1,1),(0,0)', '(3,3),(2,2)']],
+        'circle[]': [[{ x: 1, y: 2, radius: 3 }]],
+        'mood[]': [[['glad'], ['so "so"']]],
+        'big[]': [[2n ** 62n]],
+        'pair[]': [['(1,"a b")']],
+        'list[]': [[[1, 2], [3], []]],
+        list: [[4]],
+        int2vector: ['1 2'],
         'jsonb[]': [[{ n: 1234567890123456789n }, [1], null]],
         bytea: [Buffer.from([0, 92, 255]), Buffer.alloc(0)],
         'bytea[]': [[Buffer.from([1]), null]],
@@ -91,6 +102,8 @@ describe('on the embedded engine', () => {
         ),
         'date[]': [[new Date('2024-02-29Z'), Infinity]],
       };
+      await pg.sql(`CREATE TYPE mood AS ENUM ('glad', 'so "so"'); CREATE DOMAIN big AS bigint;
+        CREATE TYPE pair AS (n integer, s text); CREATE DOMAIN list AS integer[]`);
       const cases = Object.entries(values).flatMap(([type, list]) => list.map((v) => [type, v]));
       const row = { id: 0, ...Object.fromEntries(cases.map(([, value], i) => [`c${i}`, value])) };
       await pg.sql(
@@ -112,6 +125,28 @@ describe('on the embedded engine', () => {
         params,
       });
       expect(Object.values(row)).toEqual(params.with(2, [2n ** 62n] as never));
+    });
+
+    it('binds an object by its toPostgres or toJSON', () => {
+      class Spot {
+        toPostgres = (convert: (part: unknown) => unknown) => `(${convert(1n)},2)`;
+      }
+      const params = [new Spot(), [new Spot()], new URL('http://127.0.0.1/a')];
+      const query = 'SELECT 1 AS id, $1::point a, $2::point[] b, $3::text c';
+      expect(read(query, { params, partitionColumn: 'id', numPartitions: 2 })).toEqual([
+        { id: 1, a: { x: 1, y: 2 }, b: [{ x: 1, y: 2 }], c: 'http://127.0.0.1/a' },
+      ]);
+    });
+
+    it("copies JSON's null within an array", async () => {
+      await pg.sql("CREATE TABLE lists AS SELECT ARRAY['null', NULL]::jsonb[] AS docs");
+      const at = { url: pg.url, table: 'lists' };
+      const rows = sc.database(at).collect();
+      expect(rows).toEqual([{ docs: [null, null] }]);
+      sc.parallelize(rows).saveToDatabase(at);
+      expect(await pg.sql('SELECT docs::text FROM lists')).toEqual(
+        Array(2).fill({ docs: '{"null",NULL}' }),
+      );
     });
 
     it("reads the URL's time zone as ISO 8601 does", () => {
@@ -266,14 +301,26 @@ describe('on the embedded engine', () => {
       ]);
     });
 
-    it('copies geometry as bytes', async () => {
-      await my.sql('CREATE TABLE shapes (shape point); INSERT INTO shapes VALUES (POINT(1, 2))');
+    it('copies geometry, with its type and reference system', async () => {
+      await my.sql(`CREATE TABLE shapes (shape geometry); INSERT INTO shapes VALUES (NULL),
+        (ST_GeomFromText('MULTIPOINT(1 2,3 4)', 3857)), (ST_GeomFromText('LINESTRING(1 2,3 4)'))`);
       const at = { url: my.url, table: 'shapes' };
-      expect(() => sc.parallelize(sc.database(at).collect()).saveToDatabase(at)).toThrow(
-        'geometry',
-      );
-      sc.parallelize(read('SELECT CAST(shape AS binary) AS shape FROM shapes')).saveToDatabase(at);
-      expect(sc.database(at).collect()).toEqual(Array(2).fill({ shape: { x: 1, y: 2 } }));
+      const shapes = () => my.sql('SELECT hex(shape) AS bytes FROM shapes');
+      const before = await shapes();
+      sc.parallelize(sc.database(at).collect(), 1).saveToDatabase(at);
+      expect(await shapes()).toEqual([...before, ...before]);
+    });
+
+    it('reads the ends of months as Dates, and days beyond them as text', async () => {
+      const real = ['0001-01-01', '1900-02-28', '2000-02-29', '2024-12-31', '9999-12-31'];
+      const unreal = ['1900-02-29', '2024-04-31', '2024-05-00'];
+      const values = [...real, ...unreal].map((day) => `('${day}', '${day} 01:02:03')`);
+      await my.sql(`SET sql_mode = 'ALLOW_INVALID_DATES'; CREATE TABLE days (day date, at datetime);
+        INSERT INTO days VALUES ${values}`);
+      expect(read('SELECT * FROM days')).toEqual([
+        ...real.map((day) => ({ day: new Date(day), at: new Date(`${day}T01:02:03Z`) })),
+        ...unreal.map((day) => ({ day, at: `${day} 01:02:03` })),
+      ]);
     });
 
     it('upserts an id of 0, and by no index on a prefix', async () => {
@@ -342,5 +389,14 @@ describe('on Spark', () => {
     expect(lines().slice(0, 2)).toEqual(['0', '1']);
     const again = sc.database({ ...copied, ...split });
     expect(again.mapPartitions((all) => all).collect()).toEqual(rows.collect());
+
+    // A worker that blocks is killed, and so cannot cancel its query itself.
+    const asleep = () => pg.sql("SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'");
+    const slow = sc.database({ url: pg.url, query: 'SELECT pg_sleep(600)' });
+    const counting = slow.mapPartitions((all) => all).async.count();
+    await vi.waitFor(async () => expect(await asleep()).toHaveLength(1), 60_000);
+    counting.cancel();
+    await expect(counting).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+    await vi.waitFor(async () => expect(await asleep()).toEqual([]), 30_000);
   });
 });

@@ -87,6 +87,12 @@ describe('jsonFile', () => {
     }
   });
 
+  it('keeps longer integers whole, and a double that is spelt out a number', () => {
+    for (const n of [2n ** 64n, -(2n ** 63n) - 1n, 10n ** 30n + 1n, 10n ** 400n])
+      expect(json(`{"n":${n}}`)).toEqual([{ n }]);
+    expect(json(`{"a":${1e20},"b":-6022${'0'.repeat(20)}}`)).toEqual([{ a: 1e20, b: -6.022e23 }]);
+  });
+
   it("takes Python's NaN and Infinity, but only as values", () => {
     expect(json('{"a" : [NaN, -Infinity, "NaN"]}')).toEqual([{ a: [NaN, -Infinity, 'NaN'] }]);
     expect(failure(() => json('{NaN: 1}'))).toMatch(/^BAD_RECORD/);

@@ -6,7 +6,7 @@ import { SparkError } from '../../base/errors';
 import type { ConnectorContext } from '../connector';
 import type { CassandraSource } from './options';
 import { scanStatement, type CassandraSplit, type Scan } from './read';
-import { columnNamed, columnsOf, markerTypes } from './schema';
+import { columnNamed, layoutOf, markerTypes } from './schema';
 import { openSession, type Session } from './session';
 import { shareRing, type RingToken, type TokenRange } from './token-ranges';
 import { Misfit, valueWriter } from './write-values';
@@ -25,9 +25,9 @@ export async function planScan(
   context: ConnectorContext,
 ): Promise<CassandraSplit[]> {
   const session = await openSession(source, context);
-  const all = await columnsOf(session, source);
+  const { columns: all, isVirtual } = await layoutOf(session, source);
   const local = await session.client.execute('SELECT partitioner FROM system.local');
-  const ring = RINGS[local.first().partitioner.split('.').at(-1)];
+  const ring = isVirtual ? undefined : RINGS[local.first().partitioner.split('.').at(-1)];
   const unbound: Scan = {
     columns: source.select?.map((name) => columnNamed(all, name, source)) ?? all,
     partitionKey: all.filter(({ kind }) => kind === 'partition_key').map(({ name }) => name),
@@ -35,6 +35,10 @@ export async function planScan(
     params: [],
   };
   const scan = { ...unbound, params: await boundParams(session, source, unbound) };
+  if (isVirtual) {
+    const node = localNodes(session, source).find((host) => host.isUp())?.address;
+    return [{ scan, ranges: [undefined], node }];
+  }
   if (!ring) return [{ scan, ranges: [undefined] }];
 
   const nodes = localNodes(session, source);

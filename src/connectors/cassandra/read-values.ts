@@ -3,15 +3,26 @@ import type { types } from 'cassandra-driver';
 import { rowBuilder } from '../../io/rows';
 import { ValueMap } from '../../records';
 import type { CqlType } from './cql-types';
-import type { Driver } from './session';
+import type { DecodedMap, Driver } from './session';
 
 export const DAY_MS = 86_400_000;
 /** A `date` is stored as its days from 1970, plus this. */
 export const EPOCH_DAY = 2 ** 31;
 const LAST_DATE_MS = 8.64e15;
 
+/** A value that would not come out whole. `describe` is given the words for its column. */
+export class Unreadable extends Error {
+  constructor(readonly describe: (column: string) => string) {
+    super();
+  }
+}
+
 /** The driver gave an invalid `Date` for a timestamp, whose value is therefore lost. */
-export class BeyondDate extends Error {}
+export class BeyondDate extends Unreadable {
+  constructor() {
+    super((column) => `a timestamp inside ${column} is beyond the range of a Date`);
+  }
+}
 
 export type ValueReader = (value: unknown) => unknown;
 
@@ -70,9 +81,13 @@ function presentReader(driver: Driver, type: CqlType): ((value: never) => unknow
     }
     case 'map': {
       const [key, item] = [readerOf(type.key), readerOf(type.item)];
-      return (value: Map<unknown, unknown>) => {
+      return (value: DecodedMap) => {
         const entries = Array.from(value, (entry) => [key(entry[0]), item(entry[1])] as const);
-        return typeof entries[0]?.[0] === 'object' ? new ValueMap(entries) : new Map(entries);
+        const map = typeof entries[0]?.[0] === 'object' ? new ValueMap(entries) : new Map(entries);
+        if (map.size === value.entriesGiven) return map;
+        throw new Unreadable(
+          (column) => `a map in ${column} has keys that a Map takes as one, such as 0.0 and -0.0`,
+        );
       };
     }
     case 'tuple': {

@@ -6,7 +6,7 @@ import { estimateBatchBytes } from '../../records';
 import type { ConnectorContext, ConnectorSplit } from '../connector';
 import { cqlTypeOf } from './cql-types';
 import type { CassandraSource } from './options';
-import { BeyondDate, readMilliseconds, valueReader } from './read-values';
+import { BeyondDate, readMilliseconds, Unreadable, valueReader } from './read-values';
 import { quoted, tableName, type Column } from './schema';
 import { openSession, patiently, type Session } from './session';
 import type { TokenRange } from './token-ranges';
@@ -25,6 +25,8 @@ export interface CassandraSplit extends ConnectorSplit {
   readonly scan: Scan;
   /** Undefined stands for the whole table. */
   readonly ranges: readonly (TokenRange | undefined)[];
+  /** The address of the node that every page must come from. */
+  readonly node?: string;
 }
 
 const PAGE_BYTES = 2 << 20;
@@ -63,17 +65,35 @@ interface Position {
   readonly rows: number;
 }
 
+/**
+ * The columns to fetch for `wanted`, which come first. A statement needs at least one. Static ones
+ * decide whether a partition without rows is found, and by themselves allow no clustering condition.
+ */
+function fetchedFor(wanted: readonly Column[], scan: Scan): readonly Column[] {
+  const isStatic = ({ kind }: Column): boolean => kind === 'static';
+  const isOfRow = ({ kind }: Column): boolean => kind === 'clustering' || kind === 'regular';
+  const fetched = [...new Set([...wanted, ...scan.columns.filter(isStatic)])];
+  if (fetched.some(isStatic) && !fetched.some(isOfRow))
+    return [...fetched, ...scan.columns.filter(isOfRow).slice(0, 1)];
+  if (fetched.length > 0) return fetched;
+  return [{ name: scan.partitionKey[0], kind: 'partition_key', declared: '' }];
+}
+
 export async function* readSplit(
   source: CassandraSource,
-  { scan, ranges }: CassandraSplit,
+  { scan: whole, ranges, node }: CassandraSplit,
   context: ConnectorContext,
+  fields?: readonly string[],
 ): AsyncGenerator<unknown[]> {
+  const wanted = whole.columns.filter(({ name }) => fields?.includes(name) ?? true);
+  const scan = { ...whole, columns: fetchedFor(wanted, whole) };
   const session = await patiently(context, () => openSession(source, context));
   const fetchPage = ({ range, pageState, rows }: Position, asMilliseconds = false) => {
     const cql = scanStatement(source, scan, asMilliseconds);
     const { params, routingKey } = bindRange(session, scan, ranges[range]);
     const { keyspace, consistency } = source;
-    const options = { keyspace, consistency, routingKey, pageState, fetchSize: rows };
+    const host = node ? session.client.hosts.get(node) : undefined;
+    const options = { keyspace, consistency, host, routingKey, pageState, fetchSize: rows };
     const page = patiently(context, () =>
       session.client.execute(cql, params, { ...options, prepare: true, isIdempotent: true }),
     );
@@ -88,11 +108,11 @@ export async function* readSplit(
     let page = await coming;
     let records: unknown[];
     try {
-      records = recordsOf(session, scan, page);
+      records = recordsOf(session, wanted, page);
     } catch (error) {
       if (!(error instanceof Error && error.cause instanceof BeyondDate)) throw error;
       page = await fetchPage(at, true);
-      records = recordsOf(session, scan, page, true);
+      records = recordsOf(session, wanted, page, true);
     }
     if (records.length > 0) rowBytes = estimateBatchBytes(records) / records.length;
     const fitting = Math.min(Math.ceil(PAGE_BYTES / rowBytes), at.rows * 8, MOST_PAGE_ROWS);
@@ -117,13 +137,19 @@ function bindRange({ client }: Session, scan: Scan, range: TokenRange | undefine
   };
 }
 
-function recordsOf({ driver }: Session, scan: Scan, page: types.ResultSet, asMilliseconds = false) {
-  const names = scan.columns.map(({ name }) => name);
+/** `columns` are the first of the page's. */
+function recordsOf(
+  { driver }: Session,
+  columns: readonly Column[],
+  page: types.ResultSet,
+  asMilliseconds = false,
+) {
+  const names = columns.map(({ name }) => name);
   const [fields, build] = [names.map(fieldFor), rowBuilder(names)];
-  const readers = page.columns.map(({ type }, i) =>
-    asMilliseconds && scan.columns[i].declared === 'timestamp'
+  const readers = columns.map(({ declared }, i) =>
+    asMilliseconds && declared === 'timestamp'
       ? readMilliseconds
-      : valueReader(driver, cqlTypeOf(driver, type)),
+      : valueReader(driver, cqlTypeOf(driver, page.columns[i].type)),
   );
   const values = new Array<unknown>(names.length);
   let i = 0;
@@ -133,8 +159,8 @@ function recordsOf({ driver }: Session, scan: Scan, page: types.ResultSet, asMil
       return build(values);
     });
   } catch (error) {
-    if (!(error instanceof BeyondDate)) throw error;
-    const problem = `a timestamp inside column ${excerpt(names[i])} is beyond the range of a Date`;
+    if (!(error instanceof Unreadable)) throw error;
+    const problem = error.describe(`column ${excerpt(names[i])}`);
     throw new Error(`${problem}. Leave the column out with select`, { cause: error });
   }
 }

@@ -2,6 +2,7 @@
 import { SparkError } from '../../base/errors';
 import { excerpt, kindOf } from '../../io/errors';
 import { fieldOf, isRow, type Row } from '../../io/rows';
+import { microsecondsOf } from '../microseconds';
 import type { CqlType } from './cql-types';
 import type { CassandraTarget } from './options';
 import { isKey, type Column } from './schema';
@@ -41,6 +42,11 @@ export function rowEncoder(target: KnownTarget): (record: unknown) => EncodedRow
     }
     const cells = names.map((name, i) => {
       const value = fieldOf(record, name);
+      if (i < keyLength && value instanceof Date && microsecondsOf(value) > 0) {
+        throw new Misfit(
+          `the key ${excerpt(name)} was read with microseconds, which Cassandra drops, so different rows could merge. To drop them, pass new Date(time.getTime())`,
+        );
+      }
       return value === null || value === undefined ? value : writers[i](value);
     });
     const gap = cells.findIndex((cell, i) => i < keyLength && !cell);

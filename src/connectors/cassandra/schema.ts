@@ -28,14 +28,23 @@ export function isKey({ kind }: Column): boolean {
   return kind === 'partition_key' || kind === 'clustering';
 }
 
+export interface Layout {
+  readonly columns: Column[];
+  /** Such a table shows the state of the node that is asked, and has no place on the ring. */
+  readonly isVirtual: boolean;
+}
+
 /** The driver's `getTable` would fail on a user type whose name begins with `set`, `map` or `list`. */
-export async function columnsOf({ client }: Session, where: CassandraTable): Promise<Column[]> {
+export async function layoutOf({ client }: Session, where: CassandraTable): Promise<Layout> {
   const { keyspace, table } = where;
-  const { rows } = await client.execute(
-    'SELECT column_name, kind, position, type FROM system_schema.columns WHERE keyspace_name = ? AND table_name = ?',
-    [Buffer.from(keyspace), Buffer.from(table)],
-    { fetchSize: 2 ** 30 },
-  );
+  const lookIn = async (schema: string) => {
+    const query = `SELECT column_name, kind, position, type FROM ${schema}.columns WHERE keyspace_name = ? AND table_name = ?`;
+    const names = [Buffer.from(keyspace), Buffer.from(table)];
+    return (await client.execute(query, names, { fetchSize: 2 ** 30 })).rows;
+  };
+  const stored = await lookIn('system_schema');
+  // Before version 4 there are no virtual tables.
+  const rows = stored.length > 0 ? stored : await lookIn('system_virtual_schema').catch(() => []);
   if (rows.length === 0) {
     const missing = Object.hasOwn(client.metadata.keyspaces, keyspace)
       ? `table ${excerpt(table)} in the keyspace ${excerpt(keyspace)}`
@@ -45,9 +54,10 @@ export async function columnsOf({ client }: Session, where: CassandraTable): Pro
       : '';
     throw new SparkError('DATABASE_FAILED', `there is no ${missing}${hint}`);
   }
-  return [...rows]
+  const columns = [...rows]
     .sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind) || a.position - b.position)
     .map((row) => ({ name: row.column_name, kind: row.kind, declared: row.type }));
+  return { columns, isVirtual: stored.length === 0 };
 }
 
 export function columnNamed(columns: readonly Column[], name: string, of: CassandraTable): Column {

@@ -11,6 +11,16 @@ export interface Session {
   readonly client: Client;
 }
 
+/** The driver decodes a map into this, which tells if two of its keys became one. */
+export class DecodedMap extends Map<unknown, unknown> {
+  entriesGiven = 0;
+
+  override set(key: unknown, value: unknown): this {
+    this.entriesGiven++;
+    return super.set(key, value);
+  }
+}
+
 /** The driver's default waits longer each time, and may sleep through a node's return. */
 const RECONNECT_MS = 500;
 
@@ -25,7 +35,7 @@ export function openSession(
       applicationName: 'spark-ts',
       ...connection,
       policies: { reconnection },
-      encoding: { map: Map, useBigIntAsLong: true, useBigIntAsVarint: true },
+      encoding: { map: DecodedMap, useBigIntAsLong: true, useBigIntAsVarint: true },
     });
     await client.connect().catch((error: Error) => {
       error.message = explain(error);

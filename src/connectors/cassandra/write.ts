@@ -6,7 +6,7 @@ import { addStatement, counterRequests } from './counters';
 import { insertRequests, insertStatement, type Request } from './inserts';
 import type { CassandraTarget } from './options';
 import { rowEncoder, type KnownTarget } from './rows';
-import { columnNamed, columnsOf, isKey, markerTypes, type Column } from './schema';
+import { columnNamed, isKey, layoutOf, markerTypes, type Column } from './schema';
 import { openSession, patiently } from './session';
 
 function hasCounters(columns: readonly Column[]): boolean {
@@ -18,7 +18,7 @@ export async function lookUpTarget(
   context: ConnectorContext,
 ): Promise<KnownTarget> {
   const session = await openSession(target, context);
-  const all = await columnsOf(session, target);
+  const { columns: all } = await layoutOf(session, target);
   const chosen = target.columns?.map((name) => columnNamed(all, name, target)) ?? all;
   const columns = all.filter((column) => chosen.includes(column));
   const onlyStatic = chosen.every(({ kind }) => kind === 'partition_key' || kind === 'static');

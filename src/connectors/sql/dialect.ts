@@ -10,6 +10,8 @@ export interface Statement {
 export interface Rows {
   readonly columns: readonly string[];
   readonly rows: unknown[][];
+  /** Whether a cell may hold what `readJson` gives. */
+  readonly mayHoldJson: boolean;
 }
 
 /** A value as the driver sends it. Undefined stands for the column's default. */
@@ -46,11 +48,17 @@ export interface Dialect extends Syntax {
 /** One connection. */
 export interface Session {
   run(text: string, params?: readonly unknown[]): Promise<unknown[][]>;
-  /** A split's rows, or one row of the partition column's least and greatest values. */
-  scan(source: Source, part: Split | 'bounds'): AsyncIterable<Rows>;
+  /**
+   * A split's rows, or one row of the partition column's least and greatest values. With `fields`,
+   * it leaves out the other columns if that changes nothing else.
+   */
+  scan(source: Source, part: Split | 'bounds', fields?: readonly string[]): AsyncIterable<Rows>;
   describe(table: TableName): Promise<TableLayout>;
   insert(target: Target, group: RowGroup): Promise<void>;
-  /** Drops the connection, so that what is under way fails and the server rolls back. */
-  destroy(): void;
+  /**
+   * Drops the connection at once, so that what is under way fails and the server rolls back. It
+   * resolves when the server has also been asked to stop that, and never rejects.
+   */
+  destroy(): Promise<void>;
   end(): Promise<void>;
 }

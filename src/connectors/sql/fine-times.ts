@@ -1,45 +1,34 @@
-// A Date holds milliseconds, and the servers microseconds. That matters where a time is a key.
+// Times that are keys, where a lost fraction of a second makes one row of two.
 import { isDate } from 'node:util/types';
 import { log } from '../../base/log';
 import { excerpt } from '../../io/errors';
-import type { Cell, Session, Syntax } from './dialect';
-import type { Target } from './specs';
-import { tableText } from './statements';
-import { unfit } from './values';
+import { microsecondsOf } from '../microseconds';
+import type { Cell } from './dialect';
+import { isoText, unfit } from './values';
 
-const WAY_ROUND = 'Select the column as text, which is saved exactly';
+type Encoder = (value: unknown) => Cell;
 
-/** Of a timestamp's text, or of its seconds from 1970. */
-export const isFinerThanDate = (time: unknown): boolean => /\.\d{3}0*[1-9]/.test(String(time));
+export const isFineDate = (value: unknown): boolean =>
+  value instanceof Date && microsecondsOf(value) > 0;
 
-export async function fineKeysOf(
-  session: Session,
-  syntax: Syntax,
-  { table, key, layout }: Target,
-): Promise<string[]> {
-  const found: string[] = [];
-  for (const { name, finerThanDate } of layout!.columns) {
-    if (!finerThanDate || !key!.includes(name)) continue;
-    const query = `SELECT 1 FROM ${tableText(syntax, table)} WHERE ${finerThanDate} LIMIT 1`;
-    if ((await session.run(query)).length > 0) found.push(name);
-  }
-  return found;
-}
-
-export function refusingDates(encode: (value: unknown) => Cell): (value: unknown) => Cell {
+/** For an upsert's key column that keeps so many decimals of a second. */
+export function refusingFiner(decimals: number, encode: Encoder): Encoder {
+  const step = 10 ** (6 - decimals);
   return (value) => {
-    if (!isDate(value)) return encode(value);
-    throw unfit(
-      `the key holds microseconds, which a Date lacks, so an upsert would miss or merge rows. ${WAY_ROUND}, or pass the time as text`,
-    );
+    if (isDate(value) && (value.getUTCMilliseconds() * 1000 + microsecondsOf(value)) % step > 0) {
+      throw unfit(
+        `the key keeps ${decimals} decimals of a second, and ${isoText(value)} has more, so an upsert could merge different rows. Give the column 6 decimals, or round the time first`,
+      );
+    }
+    return encode(value);
   };
 }
 
 const warned = new Set<string>();
 
 /** Most times that a server makes have microseconds, so only those of a unique index are news. */
-export function warnOfCutKey(table: string, column: string): void {
-  const message = `The column ${excerpt(column)} of ${excerpt(table)} is part of a unique key and holds microseconds, which a Date drops, so different keys may be read as equal. ${WAY_ROUND}.`;
+export function warnOfFineKey(table: string, column: string): void {
+  const message = `The column ${excerpt(column)} of ${excerpt(table)} is part of a unique key and holds microseconds. saveToDatabase keeps them, but Dates compare, and go into files, to the millisecond. To group or join by the column, select it as text.`;
   if (!warned.has(message)) log('WARN', message);
   warned.add(message);
 }

@@ -11,6 +11,7 @@ import {
   type Rule,
 } from '../../io/option-rules';
 import type { ConnectorRequest } from '../connector';
+import { plainParameter } from './parameters';
 import type { Login, Source, Target } from './specs';
 
 interface ServerOptions {
@@ -103,7 +104,9 @@ export function databaseSource(options: DatabaseOptions): ConnectorRequest<Sourc
     'numPartitions and bounds need a partitionColumn',
   );
   refuse(lower! > upper!, 'lowerBound is above upperBound');
-  const from = query ? { query, params: params?.slice() ?? [] } : { table: nameParts(table!) };
+  const from = query
+    ? { query, params: Array.from(params ?? [], plainParameter) }
+    : { table: nameParts(table!) };
   const partitioning = column ? { column, count: count!, lower, upper } : undefined;
   return requestFor({ login, from, partitioning }, from.table?.join('.') ?? 'a query');
 }

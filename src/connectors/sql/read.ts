@@ -3,6 +3,7 @@ import { excerpt } from '../../io/errors';
 import { distinctNames, rowBuilder, type RowBuilder } from '../../io/rows';
 import type { ConnectorContext } from '../connector';
 import type { Rows } from './dialect';
+import { noteJsonNulls } from './json-nulls';
 import { borrow } from './sessions';
 import type { Bound, Source, Split } from './specs';
 
@@ -10,11 +11,12 @@ async function* scan(
   source: Source,
   part: Split | 'bounds',
   context: ConnectorContext,
+  fields?: readonly string[],
 ): AsyncGenerator<Rows> {
   const { session, giveBack } = await borrow(source.login, context);
   let isClean = false;
   try {
-    yield* session.scan(source, part);
+    yield* session.scan(source, part, fields);
     isClean = true;
   } finally {
     giveBack(isClean);
@@ -25,11 +27,14 @@ export async function* read(
   source: Source,
   split: Split,
   context: ConnectorContext,
+  fields?: readonly string[],
 ): AsyncGenerator<unknown[]> {
   let build: RowBuilder | undefined;
-  for await (const { columns, rows } of scan(source, split, context)) {
+  for await (const { columns, rows, mayHoldJson } of scan(source, split, context, fields)) {
     build ??= rowBuilder(distinctNames(columns));
-    yield rows.map(build);
+    const records = rows.map(build);
+    if (mayHoldJson) records.forEach((record, i) => noteJsonNulls(record, rows[i]));
+    yield records;
   }
 }
 

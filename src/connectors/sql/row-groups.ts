@@ -3,7 +3,8 @@ import { messageOf, SparkError } from '../../base/errors';
 import { excerpt, kindOf } from '../../io/errors';
 import { fieldOf, isRow } from '../../io/rows';
 import type { Cell, Dialect, RowGroup } from './dialect';
-import { refusingDates } from './fine-times';
+import { refusingFiner } from './fine-times';
+import { withJsonNulls } from './json-nulls';
 import type { Column, TableLayout, Target } from './specs';
 import { unfit } from './values';
 
@@ -31,6 +32,7 @@ interface Shape {
   readonly fields: readonly string[];
   readonly columns: readonly Column[];
   readonly encoders: readonly ((value: unknown) => Cell)[];
+  readonly isJson: readonly boolean[];
 }
 
 function sameItems<T>(a: readonly T[], b: readonly T[]): boolean {
@@ -66,7 +68,7 @@ export class RowGrouper {
   }
 
   private addRecord(record: unknown): void {
-    const { fields, columns, encoders } = this.shapeOf(record);
+    const { fields, columns, encoders, isJson } = this.shapeOf(record);
     const isArray = Array.isArray(record);
     const cells = new Array<Cell>(fields.length);
     let bytes = 0;
@@ -74,7 +76,8 @@ export class RowGrouper {
     let i = 0;
     try {
       for (; i < fields.length; i++) {
-        const value = isArray ? record[i] : fieldOf(record as never, fields[i]);
+        let value = isArray ? record[i] : fieldOf(record as never, fields[i]);
+        if (isJson[i]) value = withJsonNulls(record as object, fields[i], value);
         const cell = (cells[i] =
           value === null || value === undefined ? value : encoders[i](value));
         hasGaps ||= cell === undefined;
@@ -140,9 +143,12 @@ export class RowGrouper {
     if (new Set(columns).size < columns.length) throw unfit('two fields name the same column');
     const encoders = columns.map((column) => {
       const encode = this.dialect.encoderFor(column);
-      return this.target.fineKeys?.includes(column.name) ? refusingDates(encode) : encode;
+      const { name, decimals } = column;
+      const mayMerge = decimals !== undefined && this.target.key?.includes(name);
+      return mayMerge ? refusingFiner(decimals, encode) : encode;
     });
-    return (this.shape = { fields, columns, encoders });
+    const isJson = columns.map(({ type }) => /^jsonb?(\[|$)/.test(type));
+    return (this.shape = { fields, columns, encoders, isJson });
   }
 }
 

@@ -1,4 +1,5 @@
 // Lends the connections that a process keeps to one server.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from '../../base/errors';
 import { pause } from '../../io/remote/retries';
 import type { ConnectorContext } from '../connector';
@@ -9,6 +10,8 @@ import type { Login } from './specs';
 
 /** A server has few connections to give, and a firewall forgets one that is silent for long. */
 const IDLE_MS = 10_000;
+/** How long a process that is ending waits for a server to hear that it should stop. */
+const CANCEL_MS = 2000;
 const PASSING = new Set(['ECONNREFUSED', 'ECONNRESET', 'EPIPE', 'EAI_AGAIN']);
 
 export function dialectOf({ dialect }: Login): Dialect {
@@ -17,6 +20,7 @@ export function dialectOf({ dialect }: Login): Dialect {
 
 class IdleSessions {
   private readonly idle = new Map<Session, { since: number; timer: NodeJS.Timeout }>();
+  private readonly dropping = new Set<Promise<void>>();
 
   add(session: Session): void {
     const timer = setTimeout(() => void this.end(session), IDLE_MS).unref();
@@ -34,8 +38,14 @@ class IdleSessions {
     return undefined;
   }
 
+  drop(session: Session): void {
+    const dropped: Promise<void> = session.destroy().then(() => void this.dropping.delete(dropped));
+    this.dropping.add(dropped);
+  }
+
   async close(): Promise<void> {
     await Promise.all([...this.idle.keys()].map((session) => this.end(session)));
+    await Promise.race([Promise.all(this.dropping), sleep(CANCEL_MS, undefined, { ref: false })]);
   }
 
   private remove(session: Session): void {
@@ -77,7 +87,7 @@ export async function borrow(login: Login, context: ConnectorContext): Promise<L
     (kept) => kept.close(),
   );
   const session = (await sessions.take()) ?? (await connect(login, context));
-  const drop = (): void => session.destroy();
+  const drop = (): void => sessions.drop(session);
   if (signal.aborted) drop();
   signal.throwIfAborted();
   signal.addEventListener('abort', drop);

@@ -44,8 +44,6 @@ export interface Target {
   /** `begin` adds the rest, and settles `key`. */
   readonly layout?: TableLayout;
   readonly ledger?: LedgerSpec;
-  /** The key's columns that hold times which no Date matches. */
-  readonly fineKeys?: readonly string[];
 }
 
 export interface Column {
@@ -54,8 +52,8 @@ export interface Column {
   readonly type: string;
   /** Of MySQL's enum or set. */
   readonly members?: readonly string[];
-  /** For a timestamp that can hold less than a millisecond: the SQL condition that it does. */
-  readonly finerThanDate?: string;
+  /** Of a second, for a timestamp that keeps fewer than six. */
+  readonly decimals?: number;
 }
 
 export interface TableLayout {

@@ -1,4 +1,5 @@
 // The SQL that the dialects share.
+import { distinctNames } from '../../io/rows';
 import type { RowGroup, Statement, Syntax } from './dialect';
 import type { Bound, Source, Split, TableName } from './specs';
 
@@ -46,6 +47,35 @@ export function splitStatement(
     where = ` WHERE ${compare('<', to, bind)} OR ${column} IS NULL`;
   }
   return { text: select.text + where, params };
+}
+
+/** A part of a statement's columns. */
+export interface Projection {
+  /** The record's fields, in the order of the columns. */
+  readonly names: readonly string[];
+  readonly positions: readonly number[];
+  /** A name for each of the statement's columns, whose own may repeat. */
+  readonly aliases: readonly string[];
+  readonly used: readonly string[];
+  readonly unused: readonly string[];
+}
+
+/** Undefined if `fields` takes every column. */
+export function projectionOf(
+  columns: readonly { name: string }[],
+  fields: readonly string[],
+): Projection | undefined {
+  const all = distinctNames(columns.map(({ name }) => name));
+  const positions = [...all.keys()].filter((i) => fields.includes(all[i]));
+  if (positions.length === all.length) return undefined;
+  const aliases = all.map((_, i) => `c${i}`);
+  return {
+    names: positions.map((i) => all[i]),
+    positions,
+    aliases,
+    used: positions.map((i) => aliases[i]),
+    unused: aliases.filter((_, i) => !positions.includes(i)),
+  };
 }
 
 /** `modifier` comes before VALUES. */

@@ -2,6 +2,7 @@
 import { isDate } from 'node:util/types';
 import { SparkError } from '../../base/errors';
 import { jsonText } from '../../io/json/json-text';
+import { fineDate, microsecondsOf } from '../microseconds';
 
 export function unfit(problem: string): SparkError {
   return new SparkError('RECORD_NOT_WRITABLE', problem);
@@ -11,9 +12,11 @@ export function bytesOf(view: ArrayBufferView): Buffer {
   return Buffer.from(view.buffer, view.byteOffset, view.byteLength);
 }
 
+/** With six decimals if it was read with them. */
 export function isoText(date: Date): string {
   if (Number.isNaN(date.getTime())) throw unfit('a Date is invalid');
-  return date.toISOString();
+  const [iso, microseconds] = [date.toISOString(), microsecondsOf(date)];
+  return microseconds ? `${iso.slice(0, -1)}${String(microseconds).padStart(3, '0')}Z` : iso;
 }
 
 /** An object that stands for a scalar, as a decimal does, is that scalar. Others are JSON. */
@@ -36,8 +39,15 @@ export function withFiniteNumbers(value: unknown, ancestors: readonly unknown[] 
 }
 
 const DAY_MS = 86_400_000;
-/** The calendar repeats after 400 years. `Date.UTC` would take a year below 100 for 19xx. */
-const CYCLE_MS = 146_097 * DAY_MS;
+
+/** Several times as fast as `Date.UTC`, which also takes a year below 100 for 19xx. */
+export function midnightOf(year: number, month: number, day: number): number {
+  // In years that begin in March, a leap day comes last.
+  const years = month > 2 ? year : year - 1;
+  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
+  const inYear = Math.floor((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) + day;
+  return (years * 365 + leapDays + inYear - 719_469) * DAY_MS;
+}
 
 const twoDigits = (text: string, at: number): number =>
   text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 48 * 11;
@@ -49,22 +59,19 @@ export function parseTimestamp(text: string): Date {
   const beforeChrist = text.endsWith(' BC');
   const end = beforeChrist ? text.length - 3 : text.length;
   const year = beforeChrist ? 1 - written : written;
-  const [month, day] = [twoDigits(text, dash + 1) - 1, twoDigits(text, dash + 4)];
-  let time =
-    year >= 0 && year < 100
-      ? Date.UTC(year + 400, month, day) - CYCLE_MS
-      : Date.UTC(year, month, day);
+  let time = midnightOf(year, twoDigits(text, dash + 1), twoDigits(text, dash + 4));
   if (end === dash + 6) return new Date(time);
 
   time += clockMs(text, dash + 7, dash + 15);
   let at = dash + 15;
+  let fraction = 0;
   if (text[at] === '.') {
-    for (let worth = 100; text[++at] >= '0' && text[at] <= '9'; worth = Math.trunc(worth / 10)) {
-      time += worth * (text.charCodeAt(at) - 48);
+    for (let worth = 1e5; text[++at] >= '0' && text[at] <= '9'; worth = Math.trunc(worth / 10)) {
+      fraction += worth * (text.charCodeAt(at) - 48);
     }
   }
   if (at < end) time -= (text[at] === '-' ? -1 : 1) * clockMs(text, at + 1, end);
-  return new Date(time);
+  return fineDate(time + Math.floor(fraction / 1000), fraction % 1000);
 }
 
 /** Of `hh[:mm[:ss]]`. */

@@ -4,7 +4,6 @@ import { excerpt } from '../../io/errors';
 import { pause, reasonOf } from '../../io/remote/retries';
 import type { ConnectorContext, WriteContext } from '../connector';
 import type { RowGroup, Session } from './dialect';
-import { fineKeysOf } from './fine-times';
 import { Digest, Ledger } from './ledger';
 import { byKey, columnNamed, RowGrouper } from './row-groups';
 import { dialectOf, withSession } from './sessions';
@@ -16,10 +15,7 @@ export function begin(asked: Target, context: ConnectorContext): Promise<Target>
   return withSession(asked.login, context, async (session) => {
     const layout = await session.describe(asked.table);
     for (const name of asked.fields ?? []) columnNamed(dialectOf(asked.login), layout, name);
-    if (asked.mode === 'upsert') {
-      const target = { ...asked, layout, key: keyOf(asked, layout) };
-      return { ...target, fineKeys: await fineKeysOf(session, dialectOf(asked.login), target) };
-    }
+    if (asked.mode === 'upsert') return { ...asked, layout, key: keyOf(asked, layout) };
     if (!layout.transactional) {
       throw new SparkError(
         'INVALID_ARGUMENT',

@@ -7,7 +7,7 @@ const BEFORE_COLON = /\s*:/y;
 const isDigit = (code: number): boolean => code >= 48 && code <= 57;
 
 /**
- * `JSON.parse`, except that a 64-bit integer that a number would round becomes a bigint, and that
+ * `JSON.parse`, except that an integer that a number would round becomes a bigint, and that
  * NaN and Infinity, which Python writes and Spark reads, are accepted.
  */
 export function parseJson(text: string): unknown {
@@ -38,8 +38,14 @@ function mayHoldLongInteger(text: string): boolean {
 function isSpecial(token: string): boolean {
   if (token[0] === '"') return false;
   if (NOT_FINITE.test(token)) return true;
-  if (!/^-?[1-9]\d{15,19}$/.test(token) || Number.isSafeInteger(Number(token))) return false;
-  return BigInt(token) >= -(2n ** 63n) && BigInt(token) < 2n ** 64n;
+  if (!/^-?[1-9]\d{15,}$/.test(token) || Number.isSafeInteger(Number(token))) return false;
+  return (BigInt(token) >= -(2n ** 63n) && BigInt(token) < 2n ** 64n) || !spellsDouble(token);
+}
+
+/** Writers spell a large double out, as PostgreSQL does 6.022e23, and a number keeps its digits. */
+function spellsDouble(integer: string): boolean {
+  const [mantissa] = Number(integer).toExponential().split('e');
+  return mantissa.replace('.', '') === integer.replace(/(?<!0)0+$/, '');
 }
 
 /** Passes the special numbers through `JSON.parse` as strings, marking each with its kind. */

@@ -12,13 +12,16 @@ import { announcePauses, nextBatch, resolved, type Stream, type Work } from '../
 import type { TaskScope } from '../task-scope';
 import { metered } from './sources';
 
+/** `fields` are the top-level ones that the job uses. The records may lack the others. */
 export function readConnector(
   scope: TaskScope,
   { id, source }: NodeOf<'connector'>,
   partition: number,
+  fields?: readonly string[],
 ): Stream {
   const split = scope.env.input(id, partition).connectorSplit!;
-  return metered(scope, (feedsIterator(scope) ? readOnThread : readHere)(scope, source, split));
+  const read = feedsIterator(scope) ? readOnThread : readHere;
+  return metered(scope, read(scope, source, split, fields));
 }
 
 /** A partition function's iterator cannot wait, so it would buffer all of an input that does. */
@@ -33,24 +36,39 @@ function feedsIterator({ task: { goal }, env }: TaskScope): boolean {
   );
 }
 
-function* readOnThread(scope: TaskScope, source: Endpoint, split: ConnectorSplit): Stream<never> {
+function* readOnThread(
+  scope: TaskScope,
+  source: Endpoint,
+  split: ConnectorSplit,
+  fields?: readonly string[],
+): Stream<never> {
   const { settings } = scope.io;
   void scope.connections.keep(
     'I/O thread',
     () => true,
     () => connectorCalls(settings).closeConnections().settled(),
   );
-  const batches = readBlocking(source, split, settings);
-  scope.onClose(() => batches.return());
-  for (const batch of batches) yield* slices(batch);
+  const { batches, close } = readBlocking(source, split, settings, fields);
+  scope.onClose(close);
+  try {
+    for (const batch of batches) yield* slices(batch);
+  } finally {
+    close();
+  }
 }
 
-function* readHere(scope: TaskScope, source: Endpoint, split: ConnectorSplit): Stream {
+function* readHere(
+  scope: TaskScope,
+  source: Endpoint,
+  split: ConnectorSplit,
+  fields?: readonly string[],
+): Stream {
   yield announcePauses();
   const records = connectorNamed(source.connector).read(
     source.spec,
     split,
     contextIn(scope, source),
+    fields,
   );
   const batches = records[Symbol.asyncIterator]();
   scope.onClose(() => {

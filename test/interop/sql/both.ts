@@ -2,17 +2,16 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
-import mysql2 from 'mysql2';
 import { TaskContext, type SparkContext } from 'spark-ts';
-import { expect, it, onTestFinished, vi } from 'vitest';
-import { Settings } from '../../../src/config';
-import type { ConnectorContext } from '../../../src/connectors/connector';
+import { expect, it, vi } from 'vitest';
 import { connector } from '../../../src/connectors/sql';
 import { databaseTarget } from '../../../src/connectors/sql/options';
 import { folderWith, projectRoot, sparkSubmit } from '../../support/commands';
 import { errorOf } from '../../support/context';
 import { journal } from '../../support/journal';
 import { freePort } from '../io/servers';
+import { directContext } from '../support/direct-connector';
+import { fieldTests } from './fields';
 import { certificateIn, PASSWORD, withParameters, type SqlServer } from './servers';
 
 /** `sc` must try a task twice. */
@@ -37,6 +36,8 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
   /** Of 100 to the power of `factors` rows. Without the hint, Oracle's MySQL would not stream it. */
   const product = (factors: number): string =>
     `SELECT /*+ NO_BNL() */ a0.d, repeat('x', 50) AS pad FROM ${upTo(factors).map((i) => `${digits} a${i}`)}`;
+
+  fieldTests(server, isPostgres);
 
   it('appends, and reads back by ranges', async () => {
     const { at, ids } = await tableOf('id integer, big bigint, ratio real, day date, note text');
@@ -165,19 +166,83 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
     expect(await ids()).toHaveLength(2000);
   });
 
-  it('takes no Date for a key that holds microseconds, and warns on reading one', async () => {
-    const type = isPostgres ? 'timestamptz' : 'timestamp(6)';
-    const { at, rows } = await tableOf(`n integer, at ${type} PRIMARY KEY, seen ${type}`);
-    const upsert = (records: object[]) =>
-      sc.parallelize(records, 1).saveToDatabase({ ...at, mode: 'upsert' });
-    upsert([{ n: 0, at: new Date('2023-01-01T00:00:00.001Z') }]);
-    const times = ['2024-01-01 00:00:00.00025', '2024-01-01 00:00:00.0005'];
-    upsert(times.map((time) => ({ n: 0, at: time, seen: time })));
-    expect(() => upsert([{ n: 9, at: new Date('2024-01-01Z') }])).toThrow('as text');
-    const query = `SELECT CAST(at AS ${isPostgres ? 'text' : 'char'}) AS at, 1 AS n FROM ${at.table}`;
-    sc.database({ url: at.url, query }).saveToDatabase({ ...at, mode: 'upsert' });
-    expect((await rows()).map(({ n }) => n)).toEqual([1, 1, 1]);
+  it('copies keys that differ only in their microseconds, or refuses to', async () => {
+    const type = isPostgres ? 'timestamptz' : 'timestamp';
+    const clock = isPostgres ? 'timestamp' : 'datetime';
+    const columns = `n integer, at ${type}(6) PRIMARY KEY, clock ${clock}(6)`;
+    const origin = await tableOf(columns.replace('PRIMARY KEY', ''));
+    const values = ['000000', '000001', '000250', '000999', '001000', '999999'].map(
+      (part, n) => `(${n}, '2024-01-01 00:00:00.${part}', '1969-12-31 23:59:59.${part}')`,
+    );
+    await server().sql(`INSERT INTO ${origin.at.table} VALUES ${values}`);
+    const text = isPostgres ? 'text' : 'char';
+    const exactly = ({ table }: { table: string }) =>
+      server().sql(
+        `SELECT n, CAST(at AS ${text}) a, CAST(clock AS ${text}) b FROM ${table} ORDER BY n`,
+      );
+    const rows = sc.database(origin.at);
+    for (const copy of [
+      rows,
+      sc.database({
+        ...origin.at,
+        url: withParameters(origin.at.url, 'timezone=America/New_York'),
+      }),
+      rows
+        .mapPartitions((all) => all)
+        .map((row) => ({ ...row }))
+        .repartition(2),
+      sc.parallelize(rows.collect()),
+    ]) {
+      const { at } = await tableOf(columns);
+      for (let run = 0; run < 2; run++) copy.saveToDatabase({ ...at, mode: 'upsert' });
+      expect(await exactly(at)).toEqual(await exactly(origin.at));
+    }
+    expect(rows.collect()[2].clock).toStrictEqual(new Date(-1000));
 
+    for (const decimals of [0, 3]) {
+      const { at } = await tableOf(`at ${type}(${decimals}) PRIMARY KEY`);
+      expect(() => rows.saveToDatabase({ ...at, columns: ['at'], mode: 'upsert' })).toThrow(
+        new RegExp(`keeps ${decimals} decimals of a second, and \\S+\\.000001Z has more`),
+      );
+    }
+  });
+
+  it("copies JSON's null apart from SQL's, and every digit of an integer", async () => {
+    const columns = 'id integer, doc json';
+    const [origin, copy] = [await tableOf(columns), await tableOf(columns)];
+    // Oracle's MySQL itself rounds what is beyond 64 bits.
+    const big = (process.env.SPARK_TS_TEST_MYSQLD ? 10n ** 18n : 10n ** 45n) + 1n;
+    await server().sql(
+      `INSERT INTO ${origin.at.table} VALUES (1, 'null'), (2, NULL), (3, '[-${big}]')`,
+    );
+    const rows = sc.database(origin.at);
+    expect(rows.collect()).toEqual([null, null, [-big]].map((doc, i) => ({ id: i + 1, doc })));
+    rows.repartition(2).saveToDatabase(copy.at);
+    const texts = await server().sql(
+      `SELECT concat('=', doc) AS t FROM ${copy.at.table} WHERE doc IS NOT NULL ORDER BY id`,
+    );
+    expect(texts.map(({ t }) => t)).toEqual(['=null', `=[-${big}]`]);
+  });
+
+  it.each([false, true])('stops the query of a cancelled job (blocking: %s)', async (blocking) => {
+    // Unlike SLEEP, MySQL's BENCHMARK does not look whether the client is still there.
+    const slow = isPostgres ? 'pg_sleep(600)' : 'benchmark(1e12, exp(rand()))';
+    const read = sc.database({ url: server().url, query: `SELECT ${slow} AS slow` });
+    const running = isPostgres
+      ? "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
+      : "SELECT 1 FROM information_schema.processlist WHERE info LIKE 'SELECT benchmark%' AND command = 'Execute'";
+    const counting = (blocking ? read.mapPartitions((rows) => rows) : read).async.count();
+    await vi.waitFor(async () => expect(await server().sql(running)).toHaveLength(1), 60_000);
+    counting.cancel();
+    await expect(counting).rejects.toMatchObject({ code: 'JOB_CANCELLED' });
+    await vi.waitFor(async () => expect(await server().sql(running)).toEqual([]), 30_000);
+  });
+
+  it('warns once that Dates do not tell apart the microseconds of a unique key', async () => {
+    const type = isPostgres ? 'timestamptz' : 'timestamp(6)';
+    const { at } = await tableOf(`n integer, at ${type} PRIMARY KEY, seen ${type}`);
+    const times = ['.001', '.00025', '.0005'].map((part) => `2024-01-01 00:00:00${part}`);
+    sc.parallelize(times.map((time) => ({ n: 1, at: time, seen: time }))).saveToDatabase(at);
     const source = isPostgres
       ? { url: at.url, query: `SELECT seen, at AS renamed FROM ${at.table} WHERE n = 1` }
       : { ...at, url: withParameters(at.url, 'timezone=America/New_York') };
@@ -230,18 +295,7 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
   // Spark speculates only on another host, so these attempts are made by hand.
   it.each(['', 'PRIMARY KEY'])('lets one of two attempts commit, on id %s', async (key) => {
     const { at, ids } = await tableOf(`id integer ${key}`);
-    const closers: (() => unknown)[] = [];
-    onTestFinished(async () => void (await Promise.all(closers.map((close) => close()))));
-    const context: ConnectorContext = {
-      settings: new Settings([]),
-      signal: new AbortController().signal,
-      driver: () => mysql2 as never,
-      async keep(_key, create, close) {
-        const value = await create();
-        closers.push(() => close(value));
-        return value;
-      },
-    };
+    const context = directContext('mysql2');
     const target = await connector.begin!(databaseTarget(at).spec, context);
     const attempt = (count: number, stageRun: string, partition = 0) => {
       const batches = Readable.from([upTo(count).map((id) => ({ id: id + 5000 * partition }))]);

@@ -26,8 +26,9 @@ function columnOf(name: string, type: string, declared: string): Column {
     const quoted = declared.match(/'(?:[^']|'')*'/g) ?? [];
     return { name, type, members: quoted.map((text) => text.slice(1, -1).replaceAll("''", "'")) };
   }
-  if (!/^(datetime|timestamp)\([4-6]\)/.test(declared)) return { name, type };
-  return { name, type, finerThanDate: `MICROSECOND(${syntax.quote(name)}) % 1000 <> 0` };
+  if (type !== 'datetime' && type !== 'timestamp') return { name, type };
+  const decimals = Number(/\((\d)\)/.exec(declared)?.[1] ?? 0);
+  return decimals < 6 ? { name, type, decimals } : { name, type };
 }
 
 export async function describeTable(server: Server, table: TableName): Promise<TableLayout> {

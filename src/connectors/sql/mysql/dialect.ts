@@ -11,7 +11,7 @@ export const mysql: Dialect = {
   ...syntax,
   ignoresCase: true,
   beginWriting: 'START TRANSACTION',
-  connect: async (login, context) => MysqlSession.open(...(await connect(login, context))),
+  connect: (login, context) => MysqlSession.open(() => connect(login, context)),
   encoderFor,
   isBusy: (error) => BUSY.includes(errorCode(error) ?? ''),
   isDeadlock: (error) => errorCode(error) === 'ER_LOCK_DEADLOCK',

@@ -25,6 +25,8 @@ export interface Server extends Pick<Session, 'run'> {
 export interface Selection extends Statement {
   /** For the columns that are not read as their type says. */
   readonly readers?: (Reader | undefined)[];
+  /** The record's fields, if they are not the columns' names. Further columns are ignored. */
+  readonly names?: readonly string[];
 }
 
 const DAY_MS = 86_400_000;

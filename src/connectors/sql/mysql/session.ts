@@ -1,15 +1,17 @@
+import { randomUUID } from 'node:crypto';
 import type { Connection, FieldPacket } from 'mysql2';
 import { errorCode } from '../../../base/errors';
 import { BATCH_RECORDS } from '../../../records';
 import type { Cell, RowGroup, Rows, Session, Statement } from '../dialect';
-import { isFinerThanDate, warnOfCutKey } from '../fine-times';
+import { isFineDate, warnOfFineKey } from '../fine-times';
 import type { Source, Split, TableLayout, TableName, Target } from '../specs';
 import { insertStatement } from '../statements';
 import { unfit } from '../values';
 import { socketOf } from './connect';
 import { describeTable, isInKey } from './describe';
+import { narrowed } from './narrowing';
 import { selection, syntax, type Server } from './selection';
-import { holdsDates, INSTANT, parameterOf, readerFor } from './values';
+import { holdsDates, holdsJson, INSTANT, parameterOf, readCell, readerFor } from './values';
 
 /**
  * Outside its strict mode the server cuts values to fit. By default it also takes an id of 0 as a
@@ -21,6 +23,7 @@ const ABOUT =
   "SELECT VERSION(), @@time_zone, IF(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone)";
 const BATCH_BYTES = 2 << 20;
 
+type Connect = () => Promise<[Connection, zone: string | undefined]>;
 type Callback<T> = (error: Error | null, result: T) => void;
 
 export class MysqlSession implements Session, Server {
@@ -28,25 +31,34 @@ export class MysqlSession implements Session, Server {
   isMariadb = false;
   private zone = '';
   private lost: Error | undefined;
-  /** Fails what is under way. The driver does not always tell it that the connection has gone. */
+  /** Set while a statement is under way, and fails it. The driver does not always tell it that the connection has gone. */
   private interrupt: ((error: Error) => void) | undefined;
 
-  private constructor(private readonly connection: Connection) {
+  /** A lock that it holds, by which another connection finds it on the same server, and no other. */
+  private readonly lock = `spark-ts ${randomUUID()}`;
+
+  private constructor(
+    private readonly connection: Connection,
+    private readonly connect: Connect,
+  ) {
     connection.on('error', (error: Error) => this.lose(error));
   }
 
-  static async open(connection: Connection, zone: string | undefined): Promise<MysqlSession> {
-    const session = new MysqlSession(connection);
+  static async open(connect: Connect): Promise<MysqlSession> {
+    const [connection, zone] = await connect();
+    const session = new MysqlSession(connection, connect);
     try {
       await session.run(SET_UP);
       if (zone) await session.run('SET time_zone = ?', [zone]);
+      // Galera refuses it.
+      await session.run(`DO GET_LOCK('${session.lock}', 0)`).catch(() => {});
       const [version, setting, actual] = (await session.run(ABOUT))[0].map(String);
       session.isMariadb = version.includes('MariaDB');
       session.zone = setting;
       session.isUtc = ['UTC', '+00:00'].includes(actual);
       return session;
     } catch (error) {
-      session.destroy();
+      await session.destroy();
       throw error;
     }
   }
@@ -64,24 +76,30 @@ export class MysqlSession implements Session, Server {
     return columns;
   }
 
-  async *scan(source: Source, part: Split | 'bounds'): AsyncGenerator<Rows> {
+  async *scan(
+    source: Source,
+    part: Split | 'bounds',
+    wanted?: readonly string[],
+  ): AsyncGenerator<Rows> {
     await this.run('START TRANSACTION READ ONLY');
-    const { text, params, readers } = await selection(this, source, part);
-    const cut = new Set<FieldPacket>();
+    const whole = await selection(this, source, part);
+    const { text, params, readers, names } = wanted ? await narrowed(this, whole, wanted) : whole;
+    const fine = new Map<FieldPacket, string>();
     for await (const { fields, rows } of this.stream({ text, params: params.map(parameterOf) })) {
-      fields.forEach((field, i) => {
+      const columns = names ?? fields.map(({ name }) => name);
+      columns.forEach((name, i) => {
+        const field = fields[i];
         const read = readers?.[i] ?? readerFor(field);
-        const mayBeCut = field.decimals > 3 && (readers?.[i] || holdsDates(field));
-        if (mayBeCut && !cut.has(field) && rows.some((row) => isFinerThanDate(row[i])))
-          cut.add(field);
         if (read) for (const row of rows) if (row[i] !== null) row[i] = read(row[i] as never);
+        const mayBeFine = field.decimals > 3 && (readers?.[i] || holdsDates(field));
+        if (mayBeFine && !fine.has(field) && rows.some((row) => isFineDate(row[i])))
+          fine.set(field, (!names && field.orgName) || name);
       });
-      yield { columns: fields.map(({ name }) => name), rows };
+      yield { columns, rows, mayHoldJson: fields.some(holdsJson) };
     }
-    for (const { schema, orgTable, orgName, name } of part === 'bounds' ? [] : cut) {
+    for (const [{ schema, orgTable }, column] of part === 'bounds' ? [] : fine) {
       const table = 'table' in source.from ? source.from.table : [schema ?? '', orgTable];
-      if (await isInKey(this, table, orgName || name))
-        warnOfCutKey(table.join('.'), orgName || name);
+      if (await isInKey(this, table, column)) warnOfFineKey(table.join('.'), column);
     }
     await this.run('ROLLBACK');
   }
@@ -110,16 +128,29 @@ export class MysqlSession implements Session, Server {
     }
   }
 
-  destroy(): void {
+  async destroy(): Promise<void> {
+    const isRunning = this.interrupt && !this.lost;
     this.lose(new Error('the connection was closed'));
     this.connection.destroy();
     socketOf(this.connection).destroy();
+    // The server would go on until it next writes to the connection.
+    if (isRunning) await this.kill().catch(() => {});
   }
 
   end(): Promise<void> {
     // A server that has fallen silent would never confirm it.
     if (!this.lost) this.connection.end(() => {});
     return new Promise((resolve) => setImmediate(() => resolve(this.destroy())));
+  }
+
+  private async kill(): Promise<void> {
+    const other = new MysqlSession((await this.connect())[0], this.connect);
+    try {
+      const [[id]] = await other.run(`SELECT IS_USED_LOCK('${this.lock}')`);
+      if (id !== null) await other.run(`KILL ${Number(id)}`);
+    } finally {
+      await other.end();
+    }
   }
 
   private lose(error: Error): void {
@@ -131,7 +162,11 @@ export class MysqlSession implements Session, Server {
     return new Promise((resolve, reject) => {
       if (this.lost) throw this.lost;
       this.interrupt = reject;
-      start((error, result) => (error ? reject(error) : resolve(result)));
+      start((error, result) => {
+        this.interrupt = undefined;
+        if (error) reject(error);
+        else resolve(result);
+      });
     });
   }
 
@@ -166,12 +201,13 @@ export class MysqlSession implements Session, Server {
     };
     if (failure) throw failure;
     connection
-      .execute(text, params as never[])
+      .execute({ sql: text, typeCast: readCell }, params as never[])
       .on('fields', (given?: FieldPacket[]) => void (fields = given ?? fields))
       .on('result', onRow)
       .on('error', this.interrupt)
       .on('end', () => {
         hasEnded = true;
+        this.interrupt = undefined;
         wake();
       });
     for (let isLast = false; !isLast;) {

@@ -1,11 +1,12 @@
 import { isDate } from 'node:util/types';
-import type { FieldPacket } from 'mysql2';
+import type { FieldPacket, TypeCastField } from 'mysql2';
 import { excerpt, kindOf } from '../../../io/errors';
 import { jsonText } from '../../../io/json/json-text';
-import { parseJson } from '../../../io/json/parse-json';
+import { fineDate } from '../../microseconds';
 import type { Cell } from '../dialect';
+import { readJson } from '../json-nulls';
 import type { Column } from '../specs';
-import { bytesOf, isoText, objectText, parseTimestamp, unfit, withFiniteNumbers } from '../values';
+import { bytesOf, isoText, midnightOf, objectText, unfit, withFiniteNumbers } from '../values';
 
 /** Turns what the driver gives into the record's value. */
 export type Reader = (value: never) => unknown;
@@ -17,13 +18,42 @@ export const isTimestamp = (field: FieldPacket): boolean => field.columnType ===
 export const holdsJson = (field: FieldPacket): boolean =>
   field.columnType === JSON_TEXT ||
   (field as { extendedFormat?: string }).extendedFormat === 'json';
-export const holdsDates = (field: FieldPacket): boolean => readerFor(field) === readDate;
+export const holdsDates = ({ columnType }: FieldPacket): boolean =>
+  columnType === DATE || columnType === DATETIME || columnType === TIMESTAMP;
 
-/** MySQL may hold dates that the calendar lacks. All zeros stands for none; others stay text. */
-function readDate(text: string): unknown {
-  if (text.startsWith('0000-00-00')) return null;
-  const date = parseTimestamp(text);
-  return text.includes('-00') || date.getUTCDate() !== Number(text.slice(8, 10)) ? text : date;
+/**
+ * The driver's `typeCast`, for a prepared statement. Its own dates are wrong where the calendar lacks
+ * them, and slow as text. Its own geometry has no type and no reference system.
+ */
+export function readCell(field: TypeCastField, usual: () => unknown): unknown {
+  const { type } = field;
+  if (type === 'GEOMETRY') return field.buffer();
+  if (type !== 'DATETIME' && type !== 'TIMESTAMP' && type !== 'DATE') return usual();
+  const bytes = field.buffer();
+  return bytes && readDate(bytes, field);
+}
+
+/**
+ * The bytes end where the rest is zero. MySQL may hold dates that the calendar lacks: all zeros
+ * stands for none, and others become text.
+ */
+function readDate(bytes: Buffer, field: TypeCastField): unknown {
+  const { length } = bytes;
+  if (length === 0) return null;
+  const year = bytes[0] | (bytes[1] << 8);
+  const month = bytes[2];
+  const day = bytes[3];
+  const seconds = length > 4 ? bytes[4] * 3600 + bytes[5] * 60 + bytes[6] : 0;
+  const fraction = length > 7 ? bytes.readInt32LE(7) : 0;
+  const midnight = midnightOf(year, month, day);
+  if (month > 0 && day > 0 && (day <= 28 || midnight < midnightOf(year, month + 1, 1)))
+    return fineDate(midnight + seconds * 1000 + Math.floor(fraction / 1000), fraction % 1000);
+  if (year + month + day === 0) return null;
+  const padded = (part: number, digits: number): string => String(part).padStart(digits, '0');
+  const date = `${padded(year, 4)}-${padded(month, 2)}-${padded(day, 2)}`;
+  if (field.type === 'DATE') return date;
+  const clock = new Date(seconds * 1000).toISOString().slice(11, 19);
+  return `${date} ${clock}${fraction ? `.${padded(fraction, 6)}` : ''}`;
 }
 
 /** Stands for a TIMESTAMP of which the server knows only a clock time that comes twice. */
@@ -37,8 +67,9 @@ export function readEpoch(seconds: number | string): Date | null {
     );
   }
   const [whole, fraction = ''] = String(seconds).split('.');
-  const time = Number(whole + fraction.padEnd(3, '0').slice(0, 3));
-  return time === 0 ? null : new Date(time);
+  if (Number(seconds) === 0) return null;
+  const digits = fraction.padEnd(6, '0');
+  return fineDate(Number(whole + digits.slice(0, 3)), Number(digits.slice(3, 6)));
 }
 
 /** The shortest number that is the same float: 0.1, and not 0.10000000149. */
@@ -51,26 +82,16 @@ function readFloat(value: number): number {
 }
 
 export function readerFor(field: FieldPacket): Reader | undefined {
-  if (holdsJson(field)) return parseJson;
-  switch (field.columnType) {
-    case BIGINT:
-      return BigInt;
-    case FLOAT:
-      return readFloat;
-    case DATE:
-    case DATETIME:
-    case TIMESTAMP:
-      return readDate;
-    default:
-      return undefined;
-  }
+  if (holdsJson(field)) return readJson;
+  if (field.columnType === BIGINT) return BigInt;
+  return field.columnType === FLOAT ? readFloat : undefined;
 }
 
 /** Its clock time in UTC. */
 export function dateText(date: Date): string {
   const iso = isoText(date);
-  if (iso.length > 24) throw unfit('a Date is outside the years 0 to 9999');
-  return `${iso.slice(0, 10)} ${iso.slice(11, 23)}`;
+  if (iso[10] !== 'T') throw unfit('a Date is outside the years 0 to 9999');
+  return `${iso.slice(0, 10)} ${iso.slice(11, -1)}`;
 }
 
 function scalarCell(value: unknown): Cell {

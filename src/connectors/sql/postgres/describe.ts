@@ -8,12 +8,12 @@ const COLUMNS = `
     WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped
     UNION ALL
     SELECT position, name, CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END,
-      CASE typtype WHEN 'd' THEN suffix ELSE '[]' END, greatest(digits, typtypmod)
+      CASE typtype WHEN 'd' THEN suffix ELSE suffix || '[]' END, greatest(digits, typtypmod)
     FROM steps JOIN pg_type ON oid = id WHERE typtype = 'd' OR typcategory = 'A'
   )
   SELECT name, typname || suffix,
-    CASE WHEN typname || suffix IN ('timestamp', 'timestamptz') AND digits NOT BETWEEN 0 AND 3
-      THEN format('mod(date_part(''microseconds'', %1$I)::int, 1000) <> 0', name) END
+    CASE WHEN typname || suffix IN ('timestamp', 'timestamptz') AND digits BETWEEN 0 AND 5
+      THEN digits END
   FROM steps JOIN pg_type ON oid = id
   WHERE typtype <> 'd' AND typcategory <> 'A' ORDER BY position`;
 
@@ -38,10 +38,10 @@ export const KEY_COLUMN = `
 /** `table` is quoted. */
 export async function describeTable(session: Session, table: string): Promise<TableLayout> {
   const ask = (query: string): Promise<string[][]> => session.run(query, [table]) as never;
-  const columns = (await ask(COLUMNS)).map(([name, type, condition]) => ({
+  const columns = (await ask(COLUMNS)).map(([name, type, decimals]) => ({
     name,
     type,
-    finerThanDate: condition ?? undefined,
+    decimals: decimals ? Number(decimals) : undefined,
   }));
   const keys = await ask(UNIQUE_KEYS);
   const uniqueKeys = keys.map(([, names]) => JSON.parse(names) as string[]);

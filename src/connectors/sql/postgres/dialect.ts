@@ -1,15 +1,20 @@
 import { errorCode } from '../../../base/errors';
 import type { Dialect } from '../dialect';
+import { watchForLoss } from './cancel';
 import { connect } from './connect';
-import { PostgresSession, syntax } from './session';
+import { syntax } from './selection';
+import { PostgresSession } from './session';
 import { encoderFor } from './write-values';
 
 export const postgres: Dialect = {
   ...syntax,
   ignoresCase: false,
   beginWriting: 'BEGIN ISOLATION LEVEL READ COMMITTED',
-  connect: async (login, { settings }) =>
-    new PostgresSession(await connect(login, settings.get('spark.files.timeout'))),
+  async connect(login, { settings }) {
+    const client = await connect(login, settings.get('spark.files.timeout'));
+    await watchForLoss(client);
+    return new PostgresSession(client);
+  },
   encoderFor,
   // It is starting or stopping, or has too many connections.
   isBusy: (error) => ['57P03', '53300'].includes(errorCode(error) ?? ''),

@@ -1,6 +1,7 @@
 // The driver's own parsers round some values, read others in the machine's time zone, and can be
 // changed by any code in the process.
-import { parseJson } from '../../../io/json/parse-json';
+import type { Session } from '../dialect';
+import { readJson } from '../json-nulls';
 import { parseTimestamp } from '../values';
 
 export type Parser = (text: string) => unknown;
@@ -26,50 +27,74 @@ function asCircle(text: string): unknown {
   return { x, y, radius };
 }
 
-/** By PostgreSQL's ids for its built-in types. Any other type stays text. */
-const TYPES: Record<string, [id: number, arrayId: number | undefined, parse: Parser]> = {
-  boolean: [16, 1000, (text) => text === 't'],
-  bytea: [17, 1001, asBytes],
-  bigint: [20, 1016, BigInt],
-  smallint: [21, 1005, Number],
-  integer: [23, 1007, Number],
-  oid: [26, 1028, Number],
-  real: [700, 1021, Number],
-  double: [701, 1022, Number],
-  json: [114, 199, parseJson],
-  jsonb: [3802, 3807, parseJson],
-  date: [1082, 1182, asDate],
-  timestamp: [1114, 1115, asDate],
-  timestamptz: [1184, 1185, asDate],
-  point: [600, 1017, asPoint],
-  circle: [718, undefined, asCircle],
-  regproc: [24, 1008, asText],
-  text: [25, 1009, asText],
-  cidr: [650, 651, asText],
-  money: [790, 791, asText],
-  macaddr: [829, 1040, asText],
-  inet: [869, 1041, asText],
-  char: [1042, 1014, asText],
-  varchar: [1043, 1015, asText],
-  time: [1083, 1183, asText],
-  interval: [1186, 1187, asText],
-  timetz: [1266, 1270, asText],
-  numeric: [1700, 1231, asText],
-  uuid: [2950, 2951, asText],
-  numrange: [3906, 3907, asText],
+/** By PostgreSQL's ids for its built-in types. Another type that is no array stays text. */
+const TYPES: Record<string, [id: number, parse: Parser]> = {
+  boolean: [16, (text) => text === 't'],
+  bytea: [17, asBytes],
+  bigint: [20, BigInt],
+  smallint: [21, Number],
+  integer: [23, Number],
+  oid: [26, Number],
+  real: [700, Number],
+  double: [701, Number],
+  json: [114, readJson],
+  jsonb: [3802, readJson],
+  date: [1082, asDate],
+  timestamp: [1114, asDate],
+  timestamptz: [1184, asDate],
+  point: [600, asPoint],
+  circle: [718, asCircle],
+  text: [25, asText],
+  char: [1042, asText],
+  varchar: [1043, asText],
+  numeric: [1700, asText],
+  uuid: [2950, asText],
 };
+const PARSERS = new Map(Object.values(TYPES));
 
 export const isTimestamp = (typeId: number): boolean =>
   typeId === TYPES.timestamp[0] || typeId === TYPES.timestamptz[0];
 
+export const mayHoldJson = (typeId: number): boolean =>
+  (PARSERS.get(typeId) ?? readJson) === readJson;
+
+/** A domain's base type, or an array's element type with what separates the elements. */
+const INNER_TYPE = `
+  SELECT coalesce(element.oid, nullif(own.typbasetype, 0)), element.typdelim
+  FROM pg_catalog.pg_type own
+  LEFT JOIN pg_catalog.pg_type element ON element.oid = own.typelem AND element.typarray = own.oid
+  WHERE own.oid = $1`;
+
 /** Undefined where the text is the value. */
-export function parserFor(typeId: number): Parser | undefined {
-  const { arrayParser } = (require('pg') as typeof import('pg')).types as unknown as {
-    arrayParser: { create(text: string, parse: Parser): { parse(): unknown[] } };
+export async function parserFor(session: Session, typeId: number): Promise<Parser | undefined> {
+  const known = PARSERS.get(typeId);
+  if (known) return known === asText ? undefined : known;
+  const [[inner, delimiter] = []] = await session.run(INNER_TYPE, [typeId]);
+  if (!inner) return undefined;
+  const parse = await parserFor(session, Number(inner));
+  return delimiter ? (text) => parseArray(text, String(delimiter), parse ?? asText) : parse;
+}
+
+/** Reads `{{1,NULL},{"a \"b\"",c}}`. Bounds before it, as in `[0:1]={1,2}`, are dropped. */
+function parseArray(text: string, delimiter: string, parse: Parser): unknown[] {
+  let at = text.indexOf('{');
+  const quoted = (): string => {
+    const start = ++at;
+    while (text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
+    return text.slice(start, at++).replace(/\\(.)/gs, '$1');
   };
-  for (const [id, arrayId, parse] of Object.values(TYPES)) {
-    if (typeId === id) return parse === asText ? undefined : parse;
-    if (typeId === arrayId) return (text) => arrayParser.create(text, parse).parse();
-  }
-  return undefined;
+  const item = (): unknown => {
+    if (text[at] === '{') return list();
+    if (text[at] === '"') return parse(quoted());
+    const start = at;
+    while (text[at] !== delimiter && text[at] !== '}') at++;
+    const word = text.slice(start, at);
+    return word === 'NULL' ? null : parse(word);
+  };
+  const list = (): unknown[] => {
+    const items: unknown[] = [];
+    while (text[at++] !== '}') if (text[at] !== '}') items.push(item());
+    return items;
+  };
+  return list();
 }

@@ -1,40 +1,23 @@
-import type { Client, Connection, DatabaseError, QueryArrayResult } from 'pg';
-import { isInt64 } from '../../../io/scalars';
+import type { Client, Connection, DatabaseError, FieldDef, QueryArrayResult } from 'pg';
 import { BATCH_RECORDS, estimateBatchBytes } from '../../../records';
-import type { RowGroup, Rows, Session, Statement, Syntax } from '../dialect';
-import { isFinerThanDate, warnOfCutKey } from '../fine-times';
+import type { RowGroup, Rows, Session, Statement } from '../dialect';
+import { isFineDate, warnOfFineKey } from '../fine-times';
 import type { Source, Split, TableLayout, TableName, Target } from '../specs';
-import { insertStatement, listText, relationOf, splitStatement, tableText } from '../statements';
+import { insertStatement, listText, projectionOf, tableText } from '../statements';
+import { cancelStatement } from './cancel';
 import { describeTable, KEY_COLUMN } from './describe';
-import { isTimestamp, parserFor, type Parser } from './read-values';
+import { isTimestamp, mayHoldJson, parserFor, type Parser } from './read-values';
+import { narrowed, selection, syntax } from './selection';
 import { parameterOf } from './write-values';
-
-export const syntax: Syntax = {
-  quote: (name) => `"${name.replaceAll('"', '""')}"`,
-  placeholder: (position) => `$${position}`,
-};
 
 const FIRST_FETCH = 16;
 const FETCH_BYTES = 2 << 20;
 /** These only change how values are spelt. The time zone, which changes results, stays as it is. */
 const BEGIN_READING = `BEGIN READ ONLY; SET LOCAL DateStyle = ISO; SET LOCAL bytea_output = hex;
   SET LOCAL extra_float_digits = 3; SET LOCAL cursor_tuple_fraction = 1`;
+const DECLARE = 'DECLARE records NO SCROLL CURSOR FOR';
 const asItIs = (text: string): string => text;
 const AS_TEXT = { getTypeParser: () => asItIs };
-
-function selection(source: Source, part: Split | 'bounds'): Statement {
-  const { text, params } = relationOf(syntax, source.from);
-  const column = syntax.quote(source.partitioning?.column ?? '');
-  if (part === 'bounds')
-    return { text: `SELECT min(${column}), max(${column}) FROM ${text}`, params };
-  const all = { text: `SELECT * FROM ${text}`, params };
-  return splitStatement(syntax, all, column, part, (operator, bound, bind) => {
-    // A date takes the column's type, so that no time zone comes into it. A number gets one that
-    // compares with any column of numbers, through an index where there is one.
-    const cast = bound instanceof Date ? '' : isInt64(bound) ? '::bigint' : '::numeric';
-    return `${column} ${operator} ${bind(bound)}${cast}`;
-  });
-}
 
 const COPY_SPECIAL = /[\\\n\r\t]/;
 const COPY_ESCAPES: Record<string, string> = {
@@ -67,16 +50,21 @@ function explain(error: DatabaseError): never {
 }
 
 export class PostgresSession implements Session {
+  private underWay = 0;
+
   constructor(private readonly client: Client) {}
 
   async run(text: string, params: readonly unknown[] = []): Promise<unknown[][]> {
     return (await this.query(text, params.map(parameterOf))).rows;
   }
 
-  async *scan(source: Source, part: Split | 'bounds'): AsyncGenerator<Rows> {
-    const { text, params } = selection(source, part);
+  async *scan(
+    source: Source,
+    part: Split | 'bounds',
+    wanted?: readonly string[],
+  ): AsyncGenerator<Rows> {
     await this.client.query(BEGIN_READING);
-    await this.run(`DECLARE records NO SCROLL CURSOR FOR ${text}`, params);
+    const names = await this.declare(selection(source, part), wanted);
     const fetch = (count: number): Promise<QueryArrayResult> => {
       const fetched = this.query(`FETCH ${count} FROM records`);
       // It may fail before it is awaited, or never be awaited.
@@ -91,20 +79,23 @@ export class PostgresSession implements Session {
       const full: boolean = rows.length === count;
       const fitting = Math.ceil((count * FETCH_BYTES) / estimateBatchBytes(rows));
       count = Math.min(fitting, count * 8, 4 * BATCH_RECORDS);
-      for (const [i, { dataTypeID, tableID, columnID }] of fields.entries()) {
-        if (!tableID || !isTimestamp(dataTypeID) || lookedUp.has(i)) continue;
-        if (!rows.some((row) => isFinerThanDate(row[i]))) continue;
-        lookedUp.add(i);
-        const [key] = await this.run(KEY_COLUMN, [tableID, columnID]);
-        if (key) warnOfCutKey(String(key[0]), String(key[1]));
-      }
+      parsers ??= await this.parsersFor(fields);
       // The server makes the next rows while these are parsed and used.
       next = full ? fetch(count) : undefined;
-      parsers ??= fields.map((field) => parserFor(field.dataTypeID));
       parsers.forEach((parse, i) => {
         if (parse) for (const row of rows) if (row[i] !== null) row[i] = parse(row[i]);
       });
-      yield { columns: fields.map((field) => field.name), rows };
+      for (const [i, { dataTypeID, tableID, columnID }] of fields.entries()) {
+        if (!tableID || !isTimestamp(dataTypeID) || lookedUp.has(i)) continue;
+        if (!rows.some((row) => isFineDate(row[i]))) continue;
+        lookedUp.add(i);
+        // If this fetch fails, its error is the one that says why.
+        await next;
+        const [key] = await this.run(KEY_COLUMN, [tableID, columnID]);
+        if (key) warnOfFineKey(String(key[0]), String(key[1]));
+      }
+      const columns = names ?? fields.map((field) => field.name);
+      yield { columns, rows, mayHoldJson: fields.some((field) => mayHoldJson(field.dataTypeID)) };
     }
     await this.run('ROLLBACK');
   }
@@ -117,7 +108,7 @@ export class PostgresSession implements Session {
     const names = group.columns.map(({ name }) => name);
     if (!key && layout!.takesCopy && !group.hasDefaults) {
       const text = `COPY ${tableText(syntax, table)} (${listText(syntax, names)}) FROM STDIN`;
-      return this.copy(text, copyData(group)).catch(explain);
+      return this.counted(this.copy(text, copyData(group)));
     }
     // COPY too takes the values that are given for an identity column.
     const { text, params } = insertStatement(syntax, table, group, ' OVERRIDING SYSTEM VALUE');
@@ -129,8 +120,11 @@ export class PostgresSession implements Session {
     await this.query(text + onConflict, params);
   }
 
-  destroy(): void {
-    this.client.connection.stream.destroy();
+  async destroy(): Promise<void> {
+    const { stream } = this.client.connection;
+    const cancelled = this.underWay > 0 && !stream.destroyed && cancelStatement(this.client);
+    stream.destroy();
+    await cancelled;
   }
 
   end(): Promise<void> {
@@ -139,10 +133,36 @@ export class PostgresSession implements Session {
     return new Promise((resolve) => setImmediate(() => resolve(this.destroy())));
   }
 
+  /** Opens the cursor. If that leaves columns out, it gives the names of the others. */
+  private async declare(
+    { text, params }: Statement,
+    wanted?: readonly string[],
+  ): Promise<readonly string[] | undefined> {
+    await this.run(`${DECLARE} ${text}`, params);
+    const projection =
+      wanted && projectionOf((await this.query('FETCH 0 FROM records')).fields, wanted);
+    if (!projection) return undefined;
+    await this.run('CLOSE records');
+    await this.run(`${DECLARE} ${narrowed(text, projection)}`, params);
+    return projection.names;
+  }
+
+  private async parsersFor(fields: readonly FieldDef[]): Promise<(Parser | undefined)[]> {
+    const byType = new Map<number, Parser | undefined>();
+    for (const { dataTypeID: id } of fields)
+      if (!byType.has(id)) byType.set(id, await parserFor(this, id));
+    return fields.map((field) => byType.get(field.dataTypeID));
+  }
+
+  private counted<T>(statement: Promise<T>): Promise<T> {
+    this.underWay++;
+    return statement.catch(explain).finally(() => this.underWay--);
+  }
+
   /** The extended protocol takes a single statement. */
   private query(text: string, values: readonly unknown[] = []): Promise<QueryArrayResult> {
     const config = { text, rowMode: 'array' as const, types: AS_TEXT, queryMode: 'extended' };
-    return this.client.query({ ...config, values: values as unknown[] }).catch(explain);
+    return this.counted(this.client.query({ ...config, values: values as unknown[] }));
   }
 
   /** The data follows the statement at once. A server that refuses the statement ignores it. */

@@ -28,13 +28,19 @@ function scalarText(value: unknown): string {
   return objectText(value!);
 }
 
-function arrayText(items: Iterable<unknown>, encode: Encoder, nests: boolean): string {
+/** `nests` tells whether an array among the items is another dimension, and not an element. */
+function arrayText(
+  items: Iterable<unknown>,
+  encode: Encoder,
+  nests: boolean,
+  delimiter = ',',
+): string {
   const texts = Array.from(items, (item) => {
     if (item === null || item === undefined) return 'NULL';
-    if (nests && Array.isArray(item)) return arrayText(item, encode, nests);
+    if (nests && Array.isArray(item)) return arrayText(item, encode, nests, delimiter);
     return `"${encode(item).replace(/["\\]/g, '\\$&')}"`;
   });
-  return `{${texts.join()}}`;
+  return `{${texts.join(delimiter)}}`;
 }
 
 function shapeText(value: unknown): string {
@@ -64,12 +70,15 @@ const ENCODERS = new Map<string, Encoder>([
 const isList = (value: unknown): value is Iterable<unknown> =>
   Array.isArray(value) || value instanceof Set || (ArrayBuffer.isView(value) && 'length' in value);
 
-/** An array's type is its element's, followed by `[]`. */
-export function encoderFor({ type }: Column): Encoder {
-  const encode = ENCODERS.get(type.replace(/\[\]$/, '')) ?? scalarText;
-  if (!type.endsWith('[]')) return encode;
+/** An array's type is its element's, followed by `[]`. An element may be a domain of arrays. */
+export function encoderFor({ name, type }: Column): Encoder {
+  if (!type.endsWith('[]')) return ENCODERS.get(type) ?? scalarText;
+  const element = type.slice(0, -2);
+  const encode = encoderFor({ name, type: element });
+  const nests = encode !== jsonText && !element.endsWith('[]');
+  const delimiter = type.startsWith('box[') ? ';' : ',';
   return (value) =>
-    isList(value) ? arrayText(value, encode, encode !== jsonText) : scalarText(value);
+    isList(value) ? arrayText(value, encode, nests, delimiter) : scalarText(value);
 }
 
 /** A query's parameter, whose type only the server knows. */
