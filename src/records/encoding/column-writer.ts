@@ -188,11 +188,15 @@ export class ColumnWriter {
   }
 
   private dates(dates: Date[]): boolean {
-    const isPlain = (date: Date): boolean =>
-      kindOf(date).is === 'date' &&
-      Object.getOwnPropertyNames(date).length === 0 &&
-      !hasSymbolKeys(date);
-    if (!dates.every(isPlain)) return false;
+    if (!dates.every((date) => kindOf(date).is === 'date' && !hasSymbolKeys(date))) return false;
+    if (dates.some((date) => Object.getOwnPropertyNames(date).length > 0)) {
+      const extras = dates.flatMap((date) => Object.values(Object.getOwnPropertyDescriptors(date)));
+      // Such as a database's microseconds. They share nothing, so the other columns can stay.
+      if (!extras.every(({ value }) => typeof value === 'number')) return false;
+      this.out.byte(Column.Mixed);
+      writeTrees(this.out, dates, this.classes);
+      return true;
+    }
     this.out.byte(Column.Date);
     scalars.writeFloats(
       this.out,

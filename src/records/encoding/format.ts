@@ -37,7 +37,7 @@ export const Column = {
   Typed: 10,
   /** A float64 each. */
   Date: 11,
-  /** trees: primitives of several types. */
+  /** trees: primitives of several types, or dates that have numbers as properties. */
   Mixed: 12,
 } as const;
 

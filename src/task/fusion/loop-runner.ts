@@ -77,7 +77,9 @@ export class LoopRunner {
     const isPairs = batch instanceof PairBatch;
     const loop = (this.plain[Number(isPairs)] ??= plainLoop(steps, sink, isPairs));
     yield* loop(
-      batch instanceof ScannedBatch ? Array.from({ length: batch.length }, (_, row) => batch.record(row)) : batch,
+      batch instanceof ScannedBatch
+        ? Array.from({ length: batch.length }, (_, row) => batch.record(row))
+        : batch,
       fns,
       sink,
     );

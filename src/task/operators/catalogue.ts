@@ -47,7 +47,7 @@ export function operatorOf(node: PlanNode): Operator | undefined {
     case 'source':
       return { waits: false, open: (scope, partition) => readFiles(scope, node, partition) };
     case 'connector':
-      return waiting((scope, partition) => readConnector(scope, node, partition));
+      return { waits: true, open: (scope, partition) => readConnector(scope, node, partition) };
     case 'custom':
       return waiting((scope, partition) => readCustom(scope, node, partition));
     case 'shuffle':

@@ -3,25 +3,27 @@ import { connectorCalls, readBlocking } from '../../connectors/blocking';
 import type { ConnectorContext, ConnectorSplit } from '../../connectors/connector';
 import { contextFor, failureAt, type Endpoint } from '../../connectors/endpoint';
 import { connectorNamed } from '../../connectors/table';
+import type { Scan } from '../../io/scan/scan';
 import { stageNodes } from '../../plan/graph';
 import type { NodeOf } from '../../plan/nodes';
 import { recordsOf } from '../../records/batch';
 import { slices } from '../batch-sizer';
-import type { Flow } from '../flow';
+import { Flow } from '../flow';
 import { announcePauses, nextBatch, resolved, type Stream, type Work } from '../stream';
 import type { TaskScope } from '../task-scope';
 import { metered } from './sources';
 
-/** `fields` are the top-level ones that the job uses. The records may lack the others. */
 export function readConnector(
   scope: TaskScope,
   { id, source }: NodeOf<'connector'>,
   partition: number,
-  fields?: readonly string[],
-): Stream {
+): Flow {
   const split = scope.env.input(id, partition).connectorSplit!;
   const read = feedsIterator(scope) ? readOnThread : readHere;
-  return metered(scope, read(scope, source, split, fields));
+  const records = (fields?: string[]): Stream => metered(scope, read(scope, source, split, fields));
+  const scanned = ({ demand }: Scan): Stream =>
+    records(demand === true ? undefined : [...demand.keys()]);
+  return new Flow(records(), [], { scope, scanned });
 }
 
 /** A partition function's iterator cannot wait, so it would buffer all of an input that does. */
