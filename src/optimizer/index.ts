@@ -23,14 +23,13 @@ import {
   type Request,
 } from './stage/compile-stage';
 import { describeParts, pathsIn } from './stage/describe';
-import { heldAt } from './values/compiler';
+import { heldAt, type Surroundings } from './values/compiler';
 
 export type { CompiledStage };
 
-export interface Host {
+export interface Host extends Omit<Surroundings, 'scratch'> {
   /** Any object that stands for the running task. */
   readonly task: object;
-  isBroadcast(value: object): boolean;
 }
 
 /** A loop gives up once this share of a run of records has gone the slow way. */
@@ -61,7 +60,7 @@ export class Optimizer implements Scan {
   ) {
     const needs = needsOf(steps, sink);
     this.demand = forReader(needs[0]);
-    const surroundings = { scratch: () => this.lease(1), isBroadcast: host.isBroadcast };
+    const surroundings = { ...host, scratch: () => this.lease(1) };
     this.request = { steps, sink, needs, surroundings, demand: this.demand };
     this.key = [...steps, sink].map(({ codeKey }) => codeKey).join();
     this.ambition = branchy.has(this.key) ? 'functions' : 'branches';

@@ -13,6 +13,9 @@ import type { AccumulatorUpdate } from './task';
 /** Marks the library's own accumulators, whose method of this name gives their state as a record. */
 export const PLAIN_STATE = Symbol('spark-ts.plainState');
 
+/** On the prototypes of the library's accumulators of numbers: the fields that `add` changes. */
+export const COUNTER_FIELDS = Symbol('spark-ts.counterFields');
+
 interface TaskAccumulator {
   isZero(): boolean;
   reset(): void;

@@ -1,6 +1,6 @@
 // The accumulators that come with the library.
 import { SparkError } from '../../base/errors';
-import { PLAIN_STATE, valueInTaskError } from '../../task/shared-variables';
+import { COUNTER_FIELDS, PLAIN_STATE, valueInTaskError } from '../../task/shared-variables';
 import { inTask } from '../../task/task-context';
 import { AccumulatorV2 } from './accumulator-v2';
 import { checkZeroIsEmpty, checkZeroIsNew } from './accumulator-zero';
@@ -117,6 +117,9 @@ export class LongAccumulator extends DoubleAccumulator {
     this.total += value;
   }
 }
+
+for (const { prototype } of [DoubleAccumulator, LongAccumulator])
+  Object.defineProperty(prototype, COUNTER_FIELDS, { value: ['total', 'additions'] });
 
 /**
  * Gathers values into an array.

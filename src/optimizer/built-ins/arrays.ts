@@ -2,6 +2,8 @@ import { JsonKind } from '../../io/scan/json-cells';
 import { throws, Unsupported } from '../code/unsupported';
 import {
   BOOLEAN,
+  type Built,
+  Cell,
   FALSE,
   FOREIGN,
   Known,
@@ -20,11 +22,12 @@ import { compare } from '../values/comparisons';
 import type { Compiler } from '../values/compiler';
 import { isNullish, joined, numberOf } from '../values/conversions';
 import { Fields, fieldsOf } from '../values/fields';
+import { eachItem } from '../values/iteration';
 import { JsonContents } from '../values/json';
 import { arrayOf, Items } from '../values/objects';
 import { isPlainData } from '../values/plain-data';
-import { build, identityOf, opened, truthOf, type Unbuilt } from '../values/unbuilt';
-import { deferred } from './deferred-callback';
+import { build, identityOf, opened, truthOf, Unbuilt } from '../values/unbuilt';
+import { deferred, UNKNOWABLE } from './deferred-callback';
 import { type Call, callText, type Compile, type Group } from './entry';
 
 /** A whole number that is the same for every record, or `otherwise` if it is left out. */
@@ -35,79 +38,90 @@ function fixedInteger(value: Value | undefined, otherwise: number): number {
   throw new Unsupported('takes a position that is not fixed');
 }
 
-/** The callback's result for each item in turn. Reading the items first is right only if it changes none. */
-function visit(call: Call, index: number, items: readonly Value[], ...before: Value[]): Value {
-  const { c, self, args } = call;
-  if (args.length > before.length + 1 || !args[0]) throw new Unsupported('gives a callback a this');
-  const result = c.call(args[0], NOTHING, [
-    ...before,
-    items[index],
-    new Known(index),
-    identityOf(self),
-  ]);
-  if (self instanceof Items && c.read(self.ref.cell) !== self)
-    throw new Unsupported('changes an array while it goes through it');
-  return result;
+type Use = (result: Value, item: Value, index: Built) => Value;
+
+/** Calls the callback for each item, after the argument that `before` gives, until `use` says no. */
+function through({ c, self, args }: Call, use: Use, before?: () => Value): void {
+  const [callback] = args;
+  if (!isCallable(callback)) throw throws();
+  if (!before && args.length > 1) throw new Unsupported('gives a callback a this');
+  eachItem(c, self, (item, index) => {
+    const given = [...(before ? [before()] : []), item, index, identityOf(self)];
+    return use(c.call(callback, NOTHING, given), item, index);
+  });
 }
 
-function itemsOf({ c, self, args }: Call): readonly Value[] {
-  if (!args[0]?.is(FOREIGN)) throw throws();
-  return expectFixedItems(c, self);
-}
+const isCallable = (value: Value | undefined): boolean =>
+  value instanceof Known
+    ? typeof value.value === 'function'
+    : value instanceof Unbuilt && value.is(FOREIGN);
 
 /** Goes through the items until the callback's truth is `wanted`. */
-function seek(wanted: boolean, found: (item: Value, index: number) => Value, none: Value): Compile {
+function seek(wanted: boolean, found: (item: Value, index: Built) => Value, none: Value): Compile {
   return (call) => {
-    const items = itemsOf(call);
-    const from = (index: number): Value => {
-      if (index === items.length) return none;
-      const [stop, goOn] = [() => found(items[index], index), () => from(index + 1)];
-      const truth = truthOf(call.c, visit(call, index, items));
-      return wanted ? call.c.branch(truth, stop, goOn) : call.c.branch(truth, goOn, stop);
-    };
-    return from(0);
+    const { c } = call;
+    const outcome = new Cell(none);
+    through(call, (result, item, index) => {
+      const truth = truthOf(c, result);
+      const stop = (): Value => (c.write(outcome, found(item, index)), FALSE);
+      return c.branch(wanted ? truth : c.not(truth), stop, () => TRUE);
+    });
+    return c.read(outcome);
   };
 }
 
+const append = (c: Compiler, array: Value, item: Value): Value => (
+  c.callMethod(array, new Known('push'), [item]),
+  TRUE
+);
+
 const map: Compile = (call) => {
-  const { self } = call;
-  if (!(self instanceof Fields) || self.selection.keep) {
-    const items = itemsOf(call);
-    return arrayOf(items.map((_, index) => visit(call, index, items)));
+  const { c, self } = call;
+  const run = self instanceof Fields && deferred(call, self.selection, self.selection.from === 0);
+  if (run) {
+    const { selection } = self;
+    return fieldsOf({
+      ...selection,
+      convert: (field, position) => run(selection.convert?.(field, position) ?? field, position),
+    });
   }
-  const { selection } = self;
-  const run = deferred(call, selection, selection.from === 0);
-  return fieldsOf({
-    ...selection,
-    convert: (field, position) => run(selection.convert?.(field, position) ?? field, position),
-  });
+  const results = arrayOf([]);
+  through(call, (result) => append(c, results, result));
+  return results;
 };
 
 const filter: Compile = (call) => {
   const { c, self } = call;
-  if (self instanceof Fields && !self.selection.keep) {
-    const run = deferred(call, self.selection, false);
-    return fieldsOf({ ...self.selection, keep: (item) => truthOf(c, run(item, NOTHING)) });
-  }
-  const items = itemsOf(call);
+  const run = self instanceof Fields && deferred(call, self.selection, false);
+  if (run) return fieldsOf({ ...self.selection, keep: (item) => truthOf(c, run(item, NOTHING)) });
   const kept = arrayOf([]);
-  items.forEach((item, index) => {
+  through(call, (result, item) =>
     c.branch(
-      truthOf(c, visit(call, index, items)),
-      () => c.callMethod(kept, new Known('push'), [item]),
-      () => NOTHING,
-    );
-  });
+      truthOf(c, result),
+      () => append(c, kept, item),
+      () => TRUE,
+    ),
+  );
   return kept;
 };
 
 const reduce: Compile = (call) => {
-  const items = itemsOf(call);
-  const first = call.args.length > 1 ? 0 : 1;
-  let total = call.args[1] ?? items[0];
-  if (!total) throw throws();
-  for (let index = first; index < items.length; index++) total = visit(call, index, items, total);
-  return total;
+  const { c, self, args } = call;
+  if (args.length < 2) {
+    const [first, ...rest] = expectFixedItems(c, self);
+    if (!first || !isCallable(args[0])) throw throws();
+    return rest.reduce(
+      (total, item, at) => c.call(args[0], NOTHING, [total, item, new Known(at + 1), UNKNOWABLE]),
+      first,
+    );
+  }
+  const total = new Cell(args[1]);
+  through(
+    call,
+    (result) => (c.write(total, result), TRUE),
+    () => c.read(total),
+  );
+  return c.read(total);
 };
 
 const slice: Compile = ({ c, self, args }) => {
@@ -161,6 +175,7 @@ const push: Compile = ({ c, self, args }) => {
   const array = c.code(build(c, identityOf(self)));
   return change(
     c,
+    array,
     `${array}.push(${args.map((arg) => storable(c, arg)).join(', ')})`,
     `${array}.length -= ${args.length};`,
     NUMBER,
@@ -238,11 +253,11 @@ export const ARRAYS: Group[] = [
       map,
       filter,
       reduce,
-      forEach: (call) => (map(call), NOTHING),
+      forEach: (call) => (through(call, () => TRUE), NOTHING),
       some: seek(true, () => TRUE, FALSE),
       every: seek(false, () => FALSE, TRUE),
       find: seek(true, (item) => item, NOTHING),
-      findIndex: seek(true, (_item, index) => new Known(index), new Known(-1)),
+      findIndex: seek(true, (_item, index) => index, new Known(-1)),
       at: ({ c, self, args }) => itemAt(c, self, fixedInteger(args[0], 0)),
       slice,
       pop: remove(-1),

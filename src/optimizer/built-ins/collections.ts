@@ -34,6 +34,7 @@ const set: Compile = (call) => {
   const existed = c.define(`${old} !== undefined || ${map}.has(${key})`, BOOLEAN, 'load').code;
   change(
     c,
+    map,
     `${map}.set(${key}, ${value})`,
     `if (${existed}) ${map}.set(${key}, ${old}); else ${map}.delete(${key});`,
     PLAIN,
@@ -47,6 +48,7 @@ const add: Compile = (call) => {
   const before = c.define(`${members}.size`, NUMBER, 'load').code;
   change(
     c,
+    members,
     `${members}.add(${key})`,
     `if (${members}.size > ${before}) ${members}.delete(${key});`,
     PLAIN,

@@ -7,13 +7,13 @@ import type { Call } from './entry';
 
 /**
  * A callback for fields, to be run later and only for those that are used. It is tried now, and
- * must have no guard and no effect. It sees the variables as they are now.
+ * there is none unless it has no guard and no effect. It sees the variables as they are now.
  */
 export function deferred(
   { c, args: [callback, ...others] }: Call,
   selection: Selection,
   usesIndex: boolean,
-): (item: Value, index: Value) => Value {
+): ((item: Value, index: Value) => Value) | undefined {
   const cells = new Map(c.state.cells);
   const run = (item: Value, index: Value): Value => {
     const { cells: present } = c.state;
@@ -33,17 +33,24 @@ export function deferred(
   };
   const born = new Cell().born;
   const { impurities } = c;
-  c.apart(() => {
-    const [field, position] = [new Slice(selection.text.text, 'start', 'end'), c.variable(NUMBER)];
-    run(selection.convert?.(field, position) ?? field, position);
-  });
-  if (others.length > 0 || c.impurities > impurities)
-    throw new Unsupported('gives fields a callback that may throw');
-  return run;
+  if (selection.keep || others.length > 0) return undefined;
+  try {
+    c.apart(() => {
+      const [field, position] = [
+        new Slice(selection.text.text, 'start', 'end'),
+        c.variable(NUMBER),
+      ];
+      run(selection.convert?.(field, position) ?? field, position);
+    });
+  } catch (end) {
+    if (end instanceof Unsupported && end.kind !== 'whole') return undefined;
+    throw end;
+  }
+  return c.impurities > impurities ? undefined : run;
 }
 
 /** Stands for an argument that a deferred callback must not use. */
-const UNKNOWABLE = new (class extends Undecided {
+export const UNKNOWABLE = new (class extends Undecided {
   readonly type = ANY;
   decide(): never {
     throw new Unsupported('gives fields a callback that looks at their array');

@@ -6,6 +6,7 @@ import { DATES } from './dates';
 import type { Entry, Group } from './entry';
 import { JSON_TEXT } from './json';
 import { NUMBERS } from './numbers';
+import { OBJECTS } from './objects';
 import { PATTERNS } from './patterns';
 import { STRINGS } from './strings';
 
@@ -15,6 +16,7 @@ const GROUPS: readonly Group[] = [
   ...NUMBERS,
   ...DATES,
   ...ARRAYS,
+  ...OBJECTS,
   ...COLLECTIONS,
   ...JSON_TEXT,
 ];

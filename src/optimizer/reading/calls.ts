@@ -5,6 +5,7 @@ import { fixedKey, isClass, type NodeOf } from '../../closure/source/syntax';
 import { builtInFor, methodsNamed } from '../built-ins/table';
 import { throws, Unsupported } from '../code/unsupported';
 import {
+  BIGINT,
   BOOLEAN,
   DATA,
   FOREIGN,
@@ -18,13 +19,14 @@ import {
   UNDEFINED,
   type Value,
 } from '../code/value';
+import { addToCounter } from '../values/changes';
 import { Compiler } from '../values/compiler';
 import { hasType } from '../values/conversions';
 import { arrayOf, Members, objectOf } from '../values/objects';
 import { build, Contents, identityOf, opened, type Ref, type Unbuilt } from '../values/unbuilt';
 import { binderOf, evaluate } from './expressions';
 import { type Activation, activationOf, Frame, Lambda } from './frame';
-import { forKey, getMember, memberOf } from './members';
+import { forKey, getMember, memberOf, setMember } from './members';
 import { destructure } from './patterns';
 import { executeAll } from './statements';
 
@@ -32,6 +34,7 @@ const MAX_DEPTH = 16;
 const PRIMITIVES = new Map<object, number>([
   [String.prototype, STRING],
   [Number.prototype, NUMBER],
+  [BigInt.prototype, BIGINT],
 ]);
 
 function unreadable(fn: object): Unsupported {
@@ -48,6 +51,10 @@ export class Interpreter extends Compiler {
 
   member(target: Value, key: Value): Value {
     return getMember(this, target, key);
+  }
+
+  assign(target: Value, key: Value, value: Value): void {
+    setMember(this, target, key, value);
   }
 
   call(fn: Value, self: Value, args: readonly Value[]): Value {
@@ -77,6 +84,8 @@ export class Interpreter extends Compiler {
     return forKey(this, key, (name) =>
       opened(this, self, (receiver) => {
         if (!(name instanceof Known)) throw new Unsupported('computes the name of a method');
+        const added = name.value === 'add' && addToCounter(this, receiver, args);
+        if (added) return added;
         if (receiver instanceof Contents && !receiver.prototype)
           receiver = build(this, receiver.ref);
         if (receiver instanceof Real && !receiver.traits.prototype)

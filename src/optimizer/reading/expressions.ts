@@ -7,11 +7,11 @@ import { Known, NOTHING, NULLISH, PRIMITIVE, Real, type Value } from '../code/va
 import { expectFixedItems } from '../values/arrays';
 import { isNullish, joined, numberOf } from '../values/conversions';
 import { arrayOf, Members, objectOf } from '../values/objects';
+import { ownEntries } from '../values/own-entries';
 import { fresh, opened, truthOf } from '../values/unbuilt';
 import { type Frame, Lambda } from './frame';
-import { setMember } from './members';
 import { binary, unary } from './operators';
-import { type Binder, destructure, fixedName, ownEntries } from './patterns';
+import { type Binder, destructure, fixedName } from './patterns';
 
 type Next = (value: Value) => Value;
 
@@ -194,7 +194,7 @@ function objectLiteral(
   for (const [at, part] of parts.entries()) {
     if (part.type === 'SpreadElement') {
       const goOn = (each: Value): Value =>
-        objectLiteral(frame, parts.slice(at + 1), [...fields, ...ownEntries(each)]);
+        objectLiteral(frame, parts.slice(at + 1), [...fields, ...ownEntries(frame.c, each)]);
       return opened(frame.c, evaluate(frame, part.argument), goOn);
     }
     const name = fixedName(frame.c, part, binderOf(frame, false));
@@ -231,7 +231,7 @@ function placeIn(frame: Frame, object: Value, node: NodeOf<'MemberExpression'>):
   const key = keyOf(frame, node);
   return {
     get: () => c.member(object, key),
-    set: (value) => (setMember(c, object, key, value), value),
+    set: (value) => (c.assign(object, key, value), value),
   };
 }
 

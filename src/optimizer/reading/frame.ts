@@ -7,6 +7,8 @@ import { Unbuilt } from '../values/unbuilt';
 
 export type Exit = '' | 'return' | 'break' | 'continue';
 
+export const RUNNING = new Known<Exit>('');
+
 /** One call of a function. */
 export interface Activation {
   readonly definition: Definition;
@@ -23,7 +25,7 @@ export function activationOf(
   self: Value,
   callSuper?: Activation['callSuper'],
 ): Activation {
-  return { definition, self, exit: new Cell(new Known('')), result: new Cell(NOTHING), callSuper };
+  return { definition, self, exit: new Cell(RUNNING), result: new Cell(NOTHING), callSuper };
 }
 
 /** The variables that a function, a block or one turn of a loop declares. */

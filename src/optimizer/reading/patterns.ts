@@ -1,11 +1,12 @@
 // Destructuring, and the spreading that builds an object from others.
 import type { Node, NodeOf } from '../../closure/source/syntax';
 import { Unsupported } from '../code/unsupported';
-import { Known, NULLISH, type Value } from '../code/value';
+import { Known, type Value } from '../code/value';
 import { expectArray } from '../values/arrays';
 import { compare } from '../values/comparisons';
 import type { Compiler } from '../values/compiler';
-import { Members, objectOf } from '../values/objects';
+import { objectOf } from '../values/objects';
+import { ownEntries } from '../values/own-entries';
 import { opened } from '../values/unbuilt';
 import type { Frame } from './frame';
 
@@ -46,7 +47,7 @@ export function destructure(frame: Frame, pattern: Node, value: Value, binder: B
         for (const part of pattern.properties) {
           if (part.type === 'RestElement') {
             const rest = (each: Value): Value =>
-              objectOf(ownEntries(each).filter(([key]) => !taken.includes(key)));
+              objectOf(ownEntries(c, each).filter(([key]) => !taken.includes(key)));
             into(part.argument, opened(c, value, rest));
           } else
             into(
@@ -72,11 +73,4 @@ export function fixedName(
   if (!(name instanceof Known) || !/^(string|number)$/.test(typeof name.value))
     throw new Unsupported('computes the name of a member');
   return String(name.value);
-}
-
-/** What spreading an opened value copies. */
-export function ownEntries(value: Value): [string, Value][] {
-  if (value instanceof Members) return value.entries();
-  if (value.is(NULLISH)) return [];
-  throw new Unsupported('copies an object whose members are not known');
 }

@@ -1,11 +1,13 @@
 import type { Node, NodeOf } from '../../closure/source/syntax';
 import { throws, Unsupported } from '../code/unsupported';
-import { type Built, Known, NOTHING, TRUE, type Value } from '../code/value';
-import { expectFixedItems, MAX_TURNS } from '../values/arrays';
+import { type Built, Cell, FALSE, Known, NOTHING, TRUE, type Value } from '../code/value';
+import { MAX_TURNS } from '../values/arrays';
 import { compare } from '../values/comparisons';
-import { collapse, identityOf, opened, truthOf } from '../values/unbuilt';
+import { eachItem } from '../values/iteration';
+import { repeat } from '../values/repeat';
+import { collapse, opened, truthOf } from '../values/unbuilt';
 import { binderOf, evaluate } from './expressions';
-import type { Exit, Frame } from './frame';
+import { type Exit, type Frame, RUNNING } from './frame';
 import { destructure } from './patterns';
 
 const done = (work: () => void) => (): Value => (work(), NOTHING);
@@ -21,7 +23,7 @@ function isRunning({ c, call }: Frame): Built {
 function ifRunning(frame: Frame, work: () => void): void {
   const { c, call } = frame;
   const resume = (): void => {
-    c.write(call.exit, new Known(''));
+    c.write(call.exit, RUNNING);
     work();
   };
   c.branch(isRunning(frame), done(resume), () => NOTHING);
@@ -31,7 +33,7 @@ function ifRunning(frame: Frame, work: () => void): void {
 function land({ c, call }: Frame, exit: Exit): void {
   c.write(
     call.exit,
-    c.each(c.read(call.exit), (each) => ((each as Known).value === exit ? new Known('') : each)),
+    c.each(c.read(call.exit), (each) => ((each as Known).value === exit ? RUNNING : each)),
   );
 }
 
@@ -98,7 +100,7 @@ function execute(frame: Frame, node: Node): void {
       }
       case 'ForOfStatement':
         opened(c, evaluate(frame, node.right), (array) =>
-          done(() => turnOver(frame, node, array, 0))(),
+          done(() => turnOver(frame, node, array))(),
         );
         return land(frame, 'break');
       default:
@@ -126,39 +128,82 @@ function chooseCase(
   );
 }
 
-/** Loops are written out turn by turn. */
-function turn(frame: Frame, node: NodeOf<'ForStatement' | 'WhileStatement'>, count: number): void {
-  const goesOn = node.test ? truthOf(frame.c, evaluate(frame, node.test)) : TRUE;
-  if (!(goesOn instanceof Known) || count > MAX_TURNS)
-    throw new Unsupported('has a loop whose length is not short and fixed');
+type Loop = NodeOf<'ForStatement' | 'WhileStatement'>;
+
+const testOf = (frame: Frame, { test }: Loop): Built =>
+  test ? truthOf(frame.c, evaluate(frame, test)) : TRUE;
+
+/** A loop is written out turn by turn, for as long as every record is known to take the next. */
+function turn(frame: Frame, node: Loop, count: number): void {
+  const { c } = frame;
+  const goesOn = testOf(frame, node);
+  const advance = (next: Frame): void =>
+    void (node.type === 'ForStatement' && node.update && evaluate(next, node.update));
+  if (
+    !(goesOn instanceof Known) ||
+    count >= MAX_TURNS ||
+    !node.test ||
+    node.test.type === 'Literal'
+  ) {
+    const again = (): Built => (advance(frame), testOf(frame, node));
+    const loop = (): void =>
+      leavingLoop(frame, (run) => void repeat(c, () => run(frame, node.body, again)));
+    return void c.branch(goesOn, done(loop), () => NOTHING);
+  }
   if (!goesOn.value) return;
   execute(frame, node.body);
   land(frame, 'continue');
   ifRunning(frame, () => {
     const next = frame.renewed(node);
-    if (node.type === 'ForStatement' && node.update) evaluate(next, node.update);
+    advance(next);
     turn(next, node, count + 1);
   });
 }
 
-function turnOver(frame: Frame, node: NodeOf<'ForOfStatement'>, array: Value, index: number): void {
-  const { c } = frame;
-  const items = expectFixedItems(c, array);
-  if (index >= items.length) return;
-  if (index > MAX_TURNS) throw new Unsupported('has a loop whose length is not short and fixed');
-  const inner = frame.inner(node);
-  const { left } = node;
-  const declares = left.type === 'VariableDeclaration';
-  destructure(
-    inner,
-    declares ? left.declarations[0].id : left,
-    items[index],
-    binderOf(inner, declares),
+type RunBody = (inner: Frame, body: Node, again: () => Built) => Built;
+
+/** A loop's turns carry only values, so whether one has returned is kept as a flag. */
+function leavingLoop(frame: Frame, loop: (run: RunBody) => void): void {
+  const { c, call } = frame;
+  const hasReturned = new Cell(FALSE);
+  c.write(call.exit, RUNNING);
+  loop((inner, body, again) => {
+    execute(inner, body);
+    land(frame, 'continue');
+    const goesOn = isRunning(frame);
+    const returns = c.each(c.read(call.exit), (exit) =>
+      (exit as Known).value === 'return' ? TRUE : FALSE,
+    );
+    c.write(hasReturned, returns);
+    c.write(call.exit, RUNNING);
+    return collapse(
+      c,
+      c.branch(goesOn, again, () => FALSE),
+    );
+  });
+  c.write(
+    call.exit,
+    c.branch(
+      truthOf(c, c.read(hasReturned)),
+      () => new Known('return'),
+      () => RUNNING,
+    ),
   );
-  execute(inner, node.body);
-  land(frame, 'continue');
-  // The body may have changed the array.
-  ifRunning(frame, () =>
-    opened(c, identityOf(array), (now) => done(() => turnOver(frame, node, now, index + 1))()),
+}
+
+function turnOver(frame: Frame, node: NodeOf<'ForOfStatement'>, array: Value): void {
+  const { left, body } = node;
+  const declares = left.type === 'VariableDeclaration';
+  leavingLoop(frame, (run) =>
+    eachItem(frame.c, array, (item) => {
+      const inner = frame.inner(node);
+      destructure(
+        inner,
+        declares ? left.declarations[0].id : left,
+        item,
+        binderOf(inner, declares),
+      );
+      return run(inner, body, () => TRUE);
+    }),
   );
 }

@@ -1,3 +1,4 @@
+import { log } from '../../base/log';
 import type { Bounds, Demand, JsonPath, Shape } from '../../io/scan/scan';
 import { AsWritten, builtInput } from '../as-written';
 import { dropUnused } from '../code/drop-unused';
@@ -91,7 +92,7 @@ export function compileStage(
         asWritten,
       };
     } catch (end) {
-      if (!(end instanceof Unsupported)) throw end;
+      if (!(end instanceof Unsupported)) return fault(end);
       if (writer.culprit === undefined) return end;
       asWritten.set(writer.culprit, end);
     }
@@ -109,8 +110,21 @@ export function dropsEveryRow(
   try {
     writer.writeScanned(() => scannedRow(c, shape, request.demand, bounds).value);
   } catch (end) {
-    if (end instanceof Unsupported) return false;
-    throw end;
+    if (!(end instanceof Unsupported)) fault(end);
+    return false;
   }
   return writer.dropsAll && c.exits === 0;
+}
+
+let hasWarned = false;
+
+/** No job need fail for a fault of the optimizer's own. */
+function fault(error: unknown): Unsupported {
+  if (!hasWarned)
+    log(
+      'WARN',
+      `The optimizer met a fault, so a stage runs as written. Please report it: ${(error as Error).stack}`,
+    );
+  hasWarned = true;
+  return new Unsupported('met a fault in the optimizer');
 }

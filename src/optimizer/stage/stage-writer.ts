@@ -98,6 +98,7 @@ export class StageWriter extends StepWalker<Value> {
     const label = `s${this.segments++}`;
     const [exit, undos, state] = [`break ${label};`, [] as Compiler['undos'], fork(c.state)];
     [c.exit, c.undos, this.isCommitted] = [exit, undos, false];
+    c.made.clear();
     this.open(`${label}:`, (block) => {
       const lines = linesIn(block);
       const lastExit = lines.findLastIndex(({ text }) => text.includes(exit));

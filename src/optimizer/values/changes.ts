@@ -1,17 +1,21 @@
 // Changes to real objects. Each comes with its undoing, in case a later guard fails.
+import { isObject } from '../../closure/common/reflection';
 import { Unsupported } from '../code/unsupported';
 import {
   BOOLEAN,
   type Built,
   DATA,
   Known,
+  NOTHING,
+  NUMBER,
+  UNDEFINED,
   PLAIN,
   type Real,
   STRING,
   type Value,
 } from '../code/value';
 import type { Compiler } from './compiler';
-import { expectType } from './conversions';
+import { expectType, primitiveOf } from './conversions';
 import { build } from './unbuilt';
 
 /** What plain data may be given, so that it stays plain. */
@@ -21,10 +25,34 @@ export function storable(c: Compiler, value: Value): string {
   return c.code(built);
 }
 
-export function change(c: Compiler, expression: string, undo: string, type: number): Real {
+export function change(
+  c: Compiler,
+  object: string,
+  expression: string,
+  undo: string,
+  type: number,
+): Real {
   const result = c.attempt(expression, type);
-  c.undos.push([c.define('true', BOOLEAN, 'load').code, undo]);
+  if (!c.made.has(object)) c.undos.push([c.define('true', BOOLEAN, 'load').code, undo]);
   return result;
+}
+
+/** `add`, if the receiver is an accumulator of numbers. */
+export function addToCounter(
+  c: Compiler,
+  receiver: Value,
+  [amount]: readonly Value[],
+): Value | undefined {
+  const object = receiver instanceof Known && receiver.value;
+  const fields = isObject(object) && c.surroundings.fieldsOfCounter(object);
+  if (!fields || !amount) return undefined;
+  const counter = c.constant(object);
+  const added = c.code(primitiveOf(c, amount));
+  const undo = fields.map(
+    (name) => `${counter}.${name} = ${c.define(`${counter}.${name}`, NUMBER, 'load').code};`,
+  );
+  change(c, counter, `${counter}.add(${added})`, undo.join(' '), UNDEFINED);
+  return NOTHING;
 }
 
 /** Assigning these does more than set one property. */
@@ -45,6 +73,7 @@ export function storeMember(c: Compiler, target: Real, key: Built, value: Value)
   c.guard(`${existed} || !Array.isArray(${object})`);
   change(
     c,
+    object,
     `${member} = ${stored}`,
     `if (${existed}) ${member} = ${old}; else delete ${member};`,
     PLAIN,

@@ -9,6 +9,8 @@ export interface Surroundings {
   /** Room for the loop's own texts and cells. */
   scratch(): Region | undefined;
   isBroadcast(value: object): boolean;
+  /** The fields that hold all the state of a built-in accumulator of numbers, if it is one. */
+  fieldsOfCounter(value: object): readonly string[] | undefined;
 }
 
 /** A builder that can follow calls. */
@@ -19,6 +21,10 @@ export abstract class Compiler extends Builder {
   gains = 0;
   usesScratch = false;
   copiesText = false;
+  /** When the innermost loop that is being written began, on the clock of cells. */
+  loopBegan = -1;
+  /** The objects that this segment has made, which nobody sees if it gives up. */
+  readonly made = new Set<string>();
   /** Each allots scratch memory once the whole loop is known, and says whether there was room. */
   readonly finishers: (() => boolean)[] = [];
 
@@ -32,6 +38,7 @@ export abstract class Compiler extends Builder {
   abstract call(fn: Value, self: Value, args: readonly Value[]): Value;
   abstract callMethod(self: Value, key: Value, args: readonly Value[]): Value;
   abstract member(target: Value, key: Value): Value;
+  abstract assign(target: Value, key: Value, value: Value): void;
   abstract construct(type: Value, args: readonly Value[]): Value;
 
   assume(holder: object, key: PropertyKey): unknown {

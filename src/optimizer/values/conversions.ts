@@ -23,7 +23,7 @@ import type { Compiler } from './compiler';
 import { Instant, SmallBigInt } from './objects';
 import { Slice } from './slice';
 import { numberIn } from './text-helpers';
-import { build, collapse, type Contents, opened, Undecided } from './unbuilt';
+import { build, collapse, Contents, opened, Undecided } from './unbuilt';
 
 const TESTS: readonly (readonly [type: number, test: (code: string) => string])[] = [
   [NUMBER, (code) => `typeof ${code} === 'number'`],
@@ -84,7 +84,7 @@ function primitiveCase(c: Compiler, value: Value, wantsNumber: boolean): Built {
     return time;
   }
   // Any member of JSON might be an object, which is not worth a mention.
-  const isJson = !(value instanceof Known) && !(value as Contents).prototype;
+  const isJson = value instanceof Contents && !value.prototype;
   throw isJson ? throws() : new Unsupported('turns an object into text or a number');
 }
 

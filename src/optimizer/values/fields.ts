@@ -78,6 +78,12 @@ export class Fields extends Contents {
     super(ref);
   }
 
+  /** Whether it has an item for every field from its first on. */
+  get runsToEnd(): boolean {
+    const { until, popped, keep } = this.selection;
+    return until === Infinity && popped === 0 && !keep;
+  }
+
   length(c: Compiler): Real {
     const { text, separator, from, until, popped } = this.selection;
     const all = c.pure(separator.count(text), NUMBER);
@@ -93,6 +99,8 @@ export class Fields extends Contents {
     if (fixed !== undefined && popped === 0) return this.fixedItem(c, fixed, NOTHING);
     const index = indexOf(c, key);
     if (index === undefined) return undefined;
+    // Each is sought from the start, so a loop over very many would take quadratic time.
+    if (fixed === undefined) c.guard(`${index} < ${MAX_PICKED}`);
     const exists = c.pure(`${index} >= 0 && ${index} < ${this.length(c).code}`, BOOLEAN);
     const item = (): Value => {
       const position = c.pure(`${index} + ${from}`, NUMBER);
@@ -161,6 +169,13 @@ export class Fields extends Contents {
       body: c.apart(() => c.emit(`${array.code}.push(${c.code(build(c, item()))});`)),
     });
     return array;
+  }
+
+  /** The item that starts at an address, and where the next starts. */
+  next(c: Compiler, start: string, position: Built): [item: Value, next: Real] {
+    const { text, separator } = this.selection;
+    const end = c.pure(separator.find(text, start), NUMBER).code;
+    return [this.itemAt(c, start, position), c.pure(separator.after(text, end), NUMBER)];
   }
 
   private itemAt(c: Compiler, start: string, position: Built): Value {

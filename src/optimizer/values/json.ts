@@ -6,6 +6,7 @@ import { Unsupported } from '../code/unsupported';
 import {
   BOOLEAN,
   type Built,
+  Cell,
   DATA,
   Known,
   NOTHING,
@@ -27,6 +28,7 @@ const LITERALS = [undefined, null, false, true];
 /** One text, and the paths into it that the loop uses. */
 export class JsonDocument {
   readonly paths: JsonPath[] = [];
+  readonly born = new Cell().born;
   readonly root = new JsonValue(this, 0);
 
   constructor(
@@ -50,7 +52,7 @@ function isOwnName(key: Value): key is Known<string> {
 export class JsonValue extends Undecided {
   readonly type = PLAIN;
   /** Its identity, where it is an object or an array. */
-  readonly nested: Ref = new Ref((ref) => new JsonContents(ref, this));
+  readonly nested: Ref;
   readonly children = new Map<string, JsonValue>();
 
   constructor(
@@ -58,6 +60,7 @@ export class JsonValue extends Undecided {
     readonly cell: number,
   ) {
     super();
+    this.nested = new Ref((ref) => new JsonContents(ref, this), DATA, document.born);
   }
 
   child(name: string): JsonValue {

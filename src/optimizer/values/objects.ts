@@ -10,7 +10,7 @@ import {
   Known,
   NOTHING,
   PLAIN,
-  type Real,
+  Real,
   type Value,
 } from '../code/value';
 import { demandOfItem, demandOfMember } from '../demand/demand';
@@ -22,6 +22,8 @@ import { build, Contents, Ref, Unbuilt } from './unbuilt';
 const typeHolding = (parts: readonly Built[]): number =>
   parts.some(({ type }) => type & FOREIGN) ? FOREIGN : DATA;
 
+const isBuilt = (value: Value): boolean => value instanceof Known || value instanceof Real;
+
 /** An array whose length is known. */
 export class Items extends Contents {
   readonly prototype = Array.prototype;
@@ -31,6 +33,10 @@ export class Items extends Contents {
     readonly items: readonly Value[],
   ) {
     super(ref);
+  }
+
+  override get isFlat(): boolean {
+    return this.parts().every(isBuilt);
   }
 
   override parts(): readonly Value[] {
@@ -94,6 +100,10 @@ export class Members extends Contents {
       (entry): entry is [string, Value] => typeof entry[0] === 'string',
     );
     return Object.entries(Object.fromEntries(named));
+  }
+
+  override get isFlat(): boolean {
+    return this.parts().every(isBuilt);
   }
 
   override parts(): readonly Value[] {

@@ -41,6 +41,8 @@ export class Ref extends Value {
   constructor(
     contents: (ref: Ref) => Contents,
     readonly type = DATA,
+    /** When the function as written would have made it, on the clock of cells. */
+    readonly born = new Cell().born,
   ) {
     super();
     this.cell = new Cell(contents(this));
@@ -55,6 +57,11 @@ export abstract class Contents extends Unbuilt {
 
   get type(): number {
     return this.ref.type;
+  }
+
+  /** Whether it can be built ahead of a loop, even where its own branch has not run. */
+  get isFlat(): boolean {
+    return false;
   }
 
   /** The values that it holds. */
@@ -95,8 +102,13 @@ export function build(c: Compiler, value: Value, demand: Demand = true): Built {
     if (each instanceof Known && fresh.has(each))
       throw new Unsupported('hands on a regular expression');
     if (!(each instanceof Unbuilt)) return each;
+    if (each instanceof Contents && each.ref.born < c.loopBegan && !each.isFlat)
+      throw new Unsupported('builds, in a loop, an object from outside it');
     const real = each.build(c, demand);
-    if (each instanceof Contents) c.write(each.ref.cell, real);
+    if (each instanceof Contents) {
+      c.write(each.ref.cell, real);
+      c.made.add(c.code(real));
+    }
     return real;
   });
   return collapse(c, built);

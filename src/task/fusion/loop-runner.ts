@@ -1,8 +1,11 @@
+import { types } from 'node:util';
+import { ownValue } from '../../closure/common/reflection';
 import { ScannedBatch, type Scan } from '../../io/scan/scan';
 import type { CompiledStage, Optimizer } from '../../optimizer';
 import type { LoopStep, Sink } from '../../optimizer/loop';
 import { type Batch, PairBatch } from '../../records/batch';
 import { Broadcast } from '../broadcast';
+import { COUNTER_FIELDS } from '../shared-variables';
 import type { Stream } from '../stream';
 import type { TaskScope } from '../task-scope';
 import { compiledLoop, plainLoop, type Loop } from './generate-loop';
@@ -18,8 +21,17 @@ export function optimizerFor(
 ): Optimizer | undefined {
   if (!scope.io.settings.get('spark.optimizer.enabled')) return undefined;
   const Loaded = (loaded ??= load());
-  const isBroadcast = (value: object): boolean => value instanceof Broadcast;
-  return Loaded ? new Loaded(steps, sink, { task: scope, isBroadcast }) : undefined;
+  return Loaded
+    ? new Loaded(steps, sink, { task: scope, isBroadcast, fieldsOfCounter })
+    : undefined;
+}
+
+const isBroadcast = (value: object): boolean => value instanceof Broadcast;
+
+/** One that has its own `add` passes what it is given on to another. */
+function fieldsOfCounter(value: object): readonly string[] | undefined {
+  if (types.isProxy(value) || Object.hasOwn(value, 'add')) return undefined;
+  return ownValue(Object.getPrototypeOf(value) ?? {}, COUNTER_FIELDS) as string[] | undefined;
 }
 
 let loaded: typeof Optimizer | false | undefined;

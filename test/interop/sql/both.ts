@@ -37,7 +37,7 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
   const product = (factors: number): string =>
     `SELECT /*+ NO_BNL() */ a0.d, repeat('x', 50) AS pad FROM ${upTo(factors).map((i) => `${digits} a${i}`)}`;
 
-  fieldTests(server, isPostgres);
+  fieldTests(sc, server, isPostgres);
 
   it('appends, and reads back by ranges', async () => {
     const { at, ids } = await tableOf('id integer, big bigint, ratio real, day date, note text');

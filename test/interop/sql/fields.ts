@@ -1,7 +1,7 @@
 // Reading only the fields that a job uses.
 import { once } from 'node:events';
 import { connect, createServer, type AddressInfo } from 'node:net';
-import type { DatabaseOptions } from 'spark-ts';
+import type { DatabaseOptions, SparkContext } from 'spark-ts';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { Settings } from '../../../src/config';
 import { connectorCalls, readBlocking } from '../../../src/connectors/blocking';
@@ -13,7 +13,7 @@ import { withParameters, type SqlServer } from './servers';
 
 type Asked = Omit<DatabaseOptions, 'url'> & { zone?: string };
 
-export function fieldTests(server: () => SqlServer, isPostgres: boolean): void {
+export function fieldTests(sc: SparkContext, server: () => SqlServer, isPostgres: boolean): void {
   /** What the server has sent, by way of a relay. */
   let sent: Buffer[] = [];
   const relay = createServer((client) => {
@@ -114,6 +114,27 @@ export function fieldTests(server: () => SqlServer, isPostgres: boolean): void {
       expect([records.length, records[0]]).toEqual([2000, first]);
     }
     await connectorCalls(settings).closeConnections().settled();
+  });
+
+  it('fetches only what a job uses, as its closures show', async () => {
+    const { port } = relay.address() as AddressInfo;
+    const url = withParameters(server().url, 'sslmode=disable').replace(
+      `:${server().port}`,
+      `:${port}`,
+    );
+    const rows = sc.database<{ id: number; pad: string }>({ url, table: 'broad' });
+    const sendsPadding = async (job: () => Promise<number>) => {
+      sent = [];
+      return [await job(), Buffer.concat(sent).includes('padding')];
+    };
+    expect(await sendsPadding(() => rows.map(({ id }) => id).async.sum())).toEqual([
+      1_999_000,
+      false,
+    ]);
+    expect(await sendsPadding(() => rows.async.count())).toEqual([2000, false]);
+    expect(
+      await sendsPadding(() => rows.map((row) => Object.keys(row).length).async.sum()),
+    ).toEqual([10_000, true]);
   });
 
   it('would get another order from a plain narrow select', async () => {

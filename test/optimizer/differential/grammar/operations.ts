@@ -125,7 +125,11 @@ export const CORNERS: Operations = {
     number: all`+@  -@  @ * 1  @ - <number>  @ | 0  ~~@  parseInt(@)  parseInt(@, 16)  parseInt(@, <oddLimit>)
       Number.parseFloat(@)  Math.floor(@)  @.charCodeAt(<oddIndex>)  @.codePointAt(0) ?? -1
       @.indexOf(<part>, <oddIndex>)  @.lastIndexOf(<part>)  @.search(<regexp>)  @.localeCompare(<like>)
-      Date.parse(@)  Buffer.byteLength(@)  <regexp>.exec(@)?.index ?? -1`,
+      Date.parse(@)  Buffer.byteLength(@)  <regexp>.exec(@)?.index ?? -1
+      ((s) => { let n = 0, at = -1; while ((at = s.indexOf(<separator>, at + 1)) >= 0) n += at; return n; })(@)
+      ((s) => { for (let i = 0; i < s.length; i++) { if (s[i] === 'a') continue; if (s[i] < '5') return i; } return -1; })(@)
+      ((s) => { let i = 0; for (;;) { if (!(s.charCodeAt(i) > 47)) break; i++; } return i; })(@)
+      ((s) => { const o = { n: 0 }; for (const a of s.split(' ')) for (const b of a.split(<separator>)) o.n += b.length; return o.n; })(@)`,
     boolean: all`@ == <number>  @ < <number>  @ < <text>  @ >= <text>  @ === <text>  @ > '\uff00'  @ == false
       isNaN(@)  isFinite(@)  !@  @ in <table>  @.startsWith(<part>, <oddIndex>)
       @.endsWith(<part>, <oddIndex>)  @.includes('\ud83d')  @.includes('\ufffd')  @ === <scalar>`,
@@ -174,7 +178,10 @@ export const CORNERS: Operations = {
   list: {
     same: all`@.slice(<oddIndex>, <oddIndex>)  [...@].sort()  @.sort()  @.reverse()  @.toReversed()  @.concat(@)
       [...@, <item>]  @.filter(Boolean)  @.filter((_, i) => i % 2)  @.splice(1, 1)
-      @.flatMap((one) => [one, one])`,
+      @.flatMap((one) => [one, one])
+      ((list) => { const out = []; for (const one of list) { if (out.length > 2) break; out.push(one); } return out; })(@)
+      ((list) => { for (const one of list) if (list.length < 4) list.push(one); return list; })(@)
+      ((list) => { const out = []; list.forEach((one, i) => i % 2 || out.push(one)); return out; })(@)`,
     'item?': all`@.pop()  @.shift()  @.at(<oddIndex>)  @[<oddIndex>]  @.findLast(<each boolean>)`,
     numbers: all`@.map(parseInt)  @.map(parseFloat)  @.map((_, i, list) => list.length - i)
       @.map(<each number>).sort((a, b) => a - b)`,
@@ -198,6 +205,7 @@ export const CORNERS: Operations = {
     number: all`Object.values(@).filter(Boolean).length`,
     boolean: all`@ instanceof Object  Object.getPrototypeOf(@) === Object.prototype  @ === @  'toString' in @`,
     any: all`@.missing  @[<text>]  @.constructor?.name  Object.entries(@)  Object.values(@)  [@, @]
+      Object.fromEntries(Object.entries(@).slice(1))  Object.assign({ a: 1 }, @, null)
       Object.create(@)  Object.assign(Object.create(null), @)  structuredClone(@)`,
   },
   map: {
