@@ -8,7 +8,7 @@ const belowPlan = ['connectors', 'io', 'closure', 'records', 'config'];
 const layers = {
   submit: ['engine', 'closure', 'config'],
   api: ['ui', 'engine', 'task', 'optimizer', 'plan', ...belowPlan],
-  ui: ['engine', 'config'],
+  ui: ['engine', 'optimizer', 'config'],
   engine: ['task', 'plan', ...belowPlan],
   task: ['optimizer', 'plan', ...belowPlan],
   optimizer: ['io', 'closure', 'records'],

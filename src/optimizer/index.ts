@@ -22,7 +22,7 @@ import {
   type Input,
   type Request,
 } from './stage/compile-stage';
-import { describeParts, pathsIn } from './stage/describe';
+import { columnsOf, describeParts } from './stage/describe';
 import { heldAt } from './values/compiler';
 
 export type { CompiledStage };
@@ -117,7 +117,7 @@ export class Optimizer implements Scan {
   /** For the latest input. Without one, all that is known is which columns are used. */
   report(): LoopReport {
     const { latest, demand, request } = this;
-    const columns = demand === true ? undefined : pathsIn(demand);
+    const columns = columnsOf(demand, [...this.loops.keys()].at(-1));
     if (this.hasGivenUp)
       return { skipped: 'most records did not fit the compiled loop', parts: [] };
     if (latest instanceof Unsupported)

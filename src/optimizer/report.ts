@@ -23,3 +23,8 @@ export interface Obstacle {
   /** In revived code, as a stack would give it. Only the driver can tell its line. */
   readonly position?: readonly [url: string, line: number, column: number];
 }
+
+export function verdictOf(part: { isCompiled: boolean; obstacles: readonly unknown[] }): string {
+  if (!part.isCompiled) return 'called as written';
+  return part.obstacles.length > 0 ? 'compiled, but for some records' : 'compiled';
+}

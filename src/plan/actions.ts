@@ -1,6 +1,7 @@
 import type { Closure } from '../closure/closure';
 import type { Endpoint } from '../connectors/endpoint';
 import type { HadoopSpec, OutputJob } from '../io';
+import type { ExplainedLoop } from './explained-loop';
 import type { PlannedFunction } from './functions';
 
 /** What a job's last stage does with each partition. Its result is a stream of encoded batches. */
@@ -20,6 +21,8 @@ export type Action =
   | { readonly kind: 'distinctSketch'; readonly precision: number }
   /** A uniform sample of the keys, and their count, from which range bounds are chosen. */
   | { readonly kind: 'sampleKeys'; readonly size: number; readonly seed: number }
+  /** Computes no record: gives what the optimizer would do with each loop. */
+  | { readonly kind: 'explain'; readonly loops: readonly ExplainedLoop[] }
   | { readonly kind: 'save'; readonly output: OutputJob }
   | { readonly kind: 'saveTo'; readonly target: Endpoint }
   /** Written by the engine itself, through a Hadoop output format. */

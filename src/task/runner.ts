@@ -102,7 +102,8 @@ export class TaskRunner {
     this.abandon = undefined;
     setTaskContext(undefined);
 
-    const { metrics, failure } = scope;
+    const { metrics, failure, loops } = scope;
+    if (loops.length > 0) metrics.loops = loops;
     if (!failure) return { ok: true, metrics, accumulators, notices: [...scope.notices.values()] };
     this.shared.endTask(false);
     return { ok: false, metrics, error: describeThrown(failure.error) };

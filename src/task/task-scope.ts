@@ -24,6 +24,8 @@ export class TaskScope implements Workspace {
   readonly encrypts: boolean;
   readonly promises = new UserPromises();
   readonly notices = new Map<string, Notice>();
+  /** They join the metrics only at the end, so that no heartbeat carries them. */
+  readonly loops: LoopReport[] = [];
   /** Runs once the action is done, if it succeeded. */
   readonly remainingWork: Work[] = [];
   readonly metrics: TaskMetrics = {
@@ -122,7 +124,7 @@ export class TaskScope implements Workspace {
 
   /** A task that reads many partitions says the same of each only once. */
   noteLoop(report: LoopReport): void {
-    const loops = (this.metrics.loops ??= []);
+    const { loops } = this;
     if (!loops.some((other) => isDeepStrictEqual(other, report))) loops.push(report);
   }
 

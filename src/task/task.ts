@@ -38,7 +38,7 @@ export interface TaskMetrics {
   shuffleWriteMs: number;
   spilledBytes: number;
   peakExecutionBytes: number;
-  /** What the optimizer did, for each loop that it was given. */
+  /** What the optimizer did, for each loop that it was given. Only a task that has ended has it. */
   loops?: LoopReport[];
   /** The file that was opened last. */
   inputFile?: string;

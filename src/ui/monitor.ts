@@ -3,6 +3,7 @@ import { redact, type Settings, usesApache } from '../config';
 import type { Engine } from '../engine/engine';
 import type { EngineEvent, EventBus, ThrownError } from '../engine/events';
 import type { MapStacks, StatusServices } from '../engine/service';
+import { LoopReports } from './loop-reports';
 import { canShowProgress, ProgressBar } from './progress/progress-bar';
 import { clip } from './safe-json';
 import type { Controls } from './server/routes';
@@ -16,6 +17,7 @@ const LISTEN_AFTER_MS = 500;
 export class Monitor {
   private readonly store: StatusStore;
   private readonly listeners: ((event: StatusEvent) => void)[] = [];
+  private readonly loops = new LoopReports((stacks) => this.mapStacks(stacks));
   private readonly servesUi: boolean;
   private readonly logsEvents: boolean;
   private url?: Promise<string | undefined>;
@@ -78,6 +80,14 @@ export class Monitor {
   }
 
   private receive(event: EngineEvent): void {
+    if (event.type === 'taskEnded' && event.measurements?.loops) {
+      const { loops, ...measurements } = event.measurements;
+      const { stageId } = event.task;
+      const stage = this.store.stages.get(stageId)?.[0];
+      if (stage && (this.servesUi || this.logsEvents))
+        this.loops.receive(stage, loops, (loop) => this.add({ type: 'loopReported', stageId, loop }));
+      return this.receive({ ...event, measurements });
+    }
     if (event.type === 'taskEnded' && event.failure) {
       // The thrown value itself may hold the user's data, so it goes no further.
       const { kind, message, error } = event.failure;

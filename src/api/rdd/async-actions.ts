@@ -30,6 +30,7 @@ export interface AsyncActions<out T> {
   top(count: number, key: (record: T) => unknown): FutureAction<T[]>;
   isEmpty(): FutureAction<boolean>;
   show(rows?: number): FutureAction<void>;
+  explain(action?: 'collect' | 'count'): FutureAction<void>;
   reduce(f: (a: T, b: T) => T): FutureAction<T>;
   fold(zero: T, f: (a: T, b: T) => T): FutureAction<T>;
   aggregate<Z extends never[], Item = T>(
@@ -135,6 +136,7 @@ const actions: Record<keyof AsyncActions<unknown>, true> = {
   top: true,
   isEmpty: true,
   show: true,
+  explain: true,
   reduce: true,
   fold: true,
   aggregate: true,

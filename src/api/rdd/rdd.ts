@@ -14,6 +14,7 @@ import * as fetch from './actions/fetch';
 import * as numbers from './actions/numbers';
 import * as pairs from './actions/pairs';
 import * as reduce from './actions/reduce';
+import { explain } from './actions/explain';
 import { show } from './actions/show';
 import { takeSample } from './actions/take-sample';
 import { backgroundActions, type AsyncActions } from './async-actions';
@@ -1641,6 +1642,17 @@ export class RDD<out T> {
    */
   toDebugString(): string {
     return describe.debugString(lineageOf(this));
+  }
+
+  /**
+   * Prints what the optimizer would do for `action`: the columns that are read, the steps that are
+   * compiled, and why the others are not. It calls none of your functions.
+   *
+   * @example
+   * sc.parallelize(['a,1']).map((line) => Number(line.split(',')[1])).explain();
+   */
+  explain(action: 'collect' | 'count' = 'collect'): void {
+    return act(this, 'explain', (call) => explain(call, action));
   }
 
   /**

@@ -95,5 +95,6 @@ function combine(earlier: TaskMeasurements, later: TaskMeasurements): TaskMeasur
     peakExecutionBytes: Math.max(earlier.peakExecutionBytes, later.peakExecutionBytes),
     inputFile: later.inputFile ?? earlier.inputFile,
     inputPartition: later.inputPartition,
+    loops: (earlier.loops ?? later.loops) && [...(earlier.loops ?? []), ...(later.loops ?? [])],
   };
 }

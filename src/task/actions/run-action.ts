@@ -15,6 +15,7 @@ import { eachBatch, nextBatch, resolved, type Work } from '../stream';
 import type { TaskScope } from '../task-scope';
 import { DistinctSketch } from './distinct-sketch';
 import { finish } from './effects';
+import { forecast } from './explain';
 import { Histogram } from './histogram';
 import { Reservoir } from './reservoir';
 import { Smallest } from './smallest';
@@ -89,6 +90,8 @@ export function* runAction(scope: TaskScope, action: Action, input: Flow): Work 
       yield* eachBatch<unknown[]>(keys, (batch) => reservoir.addAll(batch));
       return emit([{ count: reservoir.seen, keys: reservoir.sample }]);
     }
+    case 'explain':
+      return emit(action.loops.map((loop) => forecast(scope, loop)));
     case 'save':
       return emit([yield* save(scope, action.output, input)]);
     case 'saveTo':

@@ -3,6 +3,7 @@ import { formatDuration } from '../format';
 import type { AppView } from '../views/routes';
 import type { Paged, StageRow } from '../views/rows';
 import type { StageView } from '../views/stage';
+import { OptimizerCard } from './optimizer-card';
 import {
   Card,
   Facts,
@@ -114,6 +115,7 @@ export function StagePage({ app, view }: { app: AppView; view: StageView }): JSX
       <Failures failures={view.failures} reason={stage.failure} />
       <Hints hints={view.hints} />
       <TimelineCard timeline={view.timeline} />
+      <OptimizerCard loops={view.loops} />
       <ProfileCard view={view} canProfile={app.canProfile} />
       <div class="columns">
         <div>

@@ -1,4 +1,5 @@
 import type { EngineEvent } from '../../engine/events';
+import type { LoopReport, Obstacle, PartReport } from '../../optimizer/report';
 
 /** All that the store is told, and so all that an event log holds. */
 export type StatusEvent = EngineEvent | (MonitorFact & { readonly time: number });
@@ -19,6 +20,8 @@ export type MonitorFact =
       readonly jobId: number;
       readonly values: readonly { readonly id: number; readonly text: string }[];
     }
+  /** Once for each different thing that a stage's tasks say the optimizer did. */
+  | { readonly type: 'loopReported'; readonly stageId: number; readonly loop: ShownLoop }
   | { readonly type: 'stageProfiled'; readonly stageId: number; readonly profile: Profile };
 
 export interface Environment {
@@ -28,6 +31,13 @@ export interface Environment {
   readonly system: readonly (readonly [string, string])[];
   /** With secrets already hidden. */
   readonly settings: readonly (readonly [string, string])[];
+}
+
+export interface ShownLoop extends Omit<LoopReport, 'parts'> {
+  readonly parts: readonly (Omit<PartReport, 'obstacles'> & {
+    /** A `place` is such as `app.ts:12`. */
+    readonly obstacles: readonly (Omit<Obstacle, 'position'> & { readonly place?: string })[];
+  })[];
 }
 
 export interface Profile {

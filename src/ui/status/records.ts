@@ -9,7 +9,7 @@ import type {
   TaskInfo,
   TaskMeasurements,
 } from '../../engine/events';
-import type { Profile } from './events';
+import type { Profile, ShownLoop } from './events';
 
 export type Measured = Partial<TaskMeasurements>;
 
@@ -85,6 +85,8 @@ export class StageRecord {
   cached?: ReadonlyMap<NodeId, boolean>;
   recomputed?: { readonly node: NodeInfo; readonly firstStageId: number };
   profile?: Profile;
+  /** The first attempt holds them for all. */
+  loops?: ShownLoop[];
   pool?: string;
   /** By id: the named accumulators that its tasks added to. They get a value when the job ends. */
   accumulators?: Map<number, { readonly name: string; value?: string }>;

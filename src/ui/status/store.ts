@@ -98,6 +98,10 @@ export class StatusStore {
         return;
       case 'accumulatorsMerged':
         return this.showAccumulators(event);
+      case 'loopReported': {
+        const first = this.stages.get(event.stageId)?.[0];
+        return void (first && (first.loops ??= []).push(event.loop));
+      }
       case 'stageProfiled':
         for (const stage of this.stages.get(event.stageId) ?? []) stage.profile = event.profile;
         return;

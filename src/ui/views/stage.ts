@@ -12,7 +12,7 @@ import {
 } from '../analysis/tasks';
 import { hasStarted, jobsWith, requestedAttempts, requestedStage } from '../rest/lookup';
 import type { Request } from '../server/routes';
-import type { Profile } from '../status/events';
+import type { Profile, ShownLoop } from '../status/events';
 import { type Measured, recordsRead, type StageRecord, type TaskRecord } from '../status/records';
 import { type Graph, graphOf } from './graph';
 import { type Failure, failuresOf, paged, type Paged, stageRow, type StageRow } from './rows';
@@ -63,6 +63,7 @@ export interface StageView {
   readonly graph: Graph;
   readonly captured: readonly { callSite: string; name: string; bytes: number }[];
   readonly profile?: Profile;
+  readonly loops: readonly ShownLoop[];
   readonly tasks: Paged<TaskRow>;
   readonly forgottenTasks: number;
 }
@@ -85,6 +86,7 @@ export function stageView(request: Request): StageView {
       .flatMap(({ callSite, captured }) => captured.map((variable) => ({ callSite, ...variable })))
       .sort((a, b) => b.bytes - a.bytes),
     profile: stage.profile,
+    loops: store.stages.get(stage.info.id)?.[0].loops ?? [],
     tasks: paged(requestedTasks(stage, request), request, (task) => taskRow(task, now)),
     forgottenTasks: succeeded + failed + killed + stage.running.size - stage.tasks.length,
   };
