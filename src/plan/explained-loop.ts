@@ -3,7 +3,7 @@ import type { NodeOf, PlanNode } from './nodes';
 
 /** A run of record-by-record steps that `explain` asks the optimizer about. */
 export interface ExplainedLoop {
-  /** `files` are those of the task's own partition. The others are records that are already built. */
+  /** `files` are the task's own partition. The others come built, and `rows` from a database. */
   readonly input: 'files' | 'rows' | 'numbers' | 'records' | 'pairs';
   /** Each with whether a later function may change its records. */
   readonly steps: readonly { readonly node: NodeOf<'narrow'>; readonly changed: Changes }[];

@@ -85,7 +85,9 @@ export class Monitor {
       const { stageId } = event.task;
       const stage = this.store.stages.get(stageId)?.[0];
       if (stage && (this.servesUi || this.logsEvents))
-        this.loops.receive(stage, loops, (loop) => this.add({ type: 'loopReported', stageId, loop }));
+        this.loops.receive(stage, loops, (loop) =>
+          this.add({ type: 'loopReported', stageId, loop }),
+        );
       return this.receive({ ...event, measurements });
     }
     if (event.type === 'taskEnded' && event.failure) {

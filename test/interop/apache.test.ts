@@ -10,6 +10,7 @@ import { faultTests } from './apache/faults';
 import { hadoopTests } from './apache/hadoop';
 import { limitTests } from './apache/limits';
 import { monitoringTests } from './apache/monitoring';
+import { optimizerTests } from './apache/optimizer';
 import { rerunTests } from './apache/reruns';
 import { securityTests } from './apache/security';
 import { compileScala, installSpark } from './support/spark';
@@ -99,6 +100,7 @@ describe('a context on the standalone cluster', () => {
   faultTests(sc);
   rerunTests(sc);
   monitoringTests(sc, hdfs);
+  optimizerTests(sc);
 });
 
 describe('limits', () => limitTests(() => cluster));

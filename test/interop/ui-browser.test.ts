@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { folderWith } from '../support/commands';
 import { errorOf } from '../support/context';
 import { contextWithUi, startApp } from '../ui/support';
 
@@ -119,6 +120,23 @@ test('names, errors and values appear as text', async () => {
     await page.locator('main :is(td, th, pre)', { hasText: markup }).first().waitFor();
     expect(await page.locator('img, b').count()).toBe(0);
   }
+});
+
+test("a stage's page shows what the optimizer did, as text", async () => {
+  const sc = contextWithUi({ 'spark.optimizer.minInputSize': '0' });
+  const folder = folderWith({ 'a.csv': 'id,<b>bold</b>,other\n1,2,3\n' });
+  sc.csvFile(join(folder, 'a.csv'))
+    .filter((row) => row.id !== '')
+    .map((row) => row['<b>bold</b>'] + Reflect.has({}, '<img src=x>'))
+    .collect();
+  const page = await open(`${sc.uiWebUrl}/#/stages/0`);
+  const optimizer = card(page, 'Optimizer');
+  await optimizer.getByText('Columns read: id, <b>bold</b>').waitFor();
+  const [, filter, map] = await optimizer.locator('tr').allTextContents();
+  expect(filter).toMatch(/^filter at ui-browser\.test\.ts:\d+compiled$/);
+  expect(map).toMatch(/^map at (\S+:\d+)called as written\1: it .*Reflect/);
+  expect(await page.locator('img, b').count()).toBe(0);
+  await page.screenshot({ path: '/tmp/explain-page.png' }); // TEMP
 });
 
 test('a blocked driver is followed live, profiled and cancelled', async () => {

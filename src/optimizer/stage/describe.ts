@@ -1,3 +1,4 @@
+import { revivedCode } from '../../closure/source/harness';
 import type { Demand } from '../../io/scan/scan';
 import type { Unsupported } from '../code/unsupported';
 import type { Obstacle, PartReport } from '../report';
@@ -25,7 +26,8 @@ export function describeParts(
   });
 }
 
-function obstacleOf({ reason, where }: Unsupported): Obstacle {
+function obstacleOf({ reason: told, where }: Unsupported): Obstacle {
+  const reason = told.replace(/(?<=^calls the method ).*/s, shownName);
   if (!where) return { reason };
   const code = where.definition.textOf(where.node).replace(/\s+/g, ' ').trim();
   const shown = /\$spark|\/\*/.test(code)
@@ -38,15 +40,23 @@ function obstacleOf({ reason, where }: Unsupported): Obstacle {
 
 /** Lines and built records have no columns, whatever members of them are used. */
 export function columnsOf(demand: Demand, input: Input | undefined): string[] | undefined {
-  const hasNone = typeof input === 'string' || input?.kind === 'lines';
-  return demand === true || hasNone ? undefined : pathsIn(demand);
+  if (demand === true || typeof input === 'string' || input?.kind === 'lines') return undefined;
+  const fields = input?.kind === 'table' ? input.fields.map(({ name }) => name) : [];
+  const folders = input?.folderValues?.map(([name]) => name) ?? [];
+  return [...new Set(pathsIn(demand, [...fields, ...folders]))];
 }
 
-function pathsIn(demand: Demand, prefix = ''): string[] {
+function pathsIn(demand: Demand, ofFile: readonly string[] = []): string[] {
   if (demand === true) return [];
-  return [...demand].flatMap(([name, part]) => {
+  return [...demand].flatMap(([key, part]) => {
+    const name = ofFile.includes(key) ? key : shownName(key);
     // The length of a string or a list takes all of it.
-    const inner = part !== true && part.has('length') ? [] : pathsIn(part, `${prefix}${name}.`);
-    return inner.length > 0 ? inner : prefix + name;
+    const inner = part !== true && part.has('length') ? [] : pathsIn(part);
+    return inner.length > 0 ? inner.map((path) => `${name}.${path}`) : name;
   });
+}
+
+/** A member's name that is nowhere in the code is a captured value, which may be a secret. */
+function shownName(name: string): string {
+  return revivedCode().some((code) => code.includes(name)) ? name : '(a captured name)';
 }

@@ -107,7 +107,11 @@ function ask(
   };
   const built: Forecast = { proviso: 'built', parts: asWritten };
   try {
-    if (input === 'rows') return report('built');
+    if (input === 'rows') {
+      // A database gives a column whole.
+      const columns = optimizer.report().columns?.map((path) => path.split('.')[0]);
+      return { ...built, columns: columns && [...new Set(columns)] };
+    }
     if (input === 'numbers') return built;
     if (input === 'files') {
       const { source, id } = scope.env.node(scope.lastNode) as NodeOf<'source'>;
