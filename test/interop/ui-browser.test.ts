@@ -136,7 +136,6 @@ test("a stage's page shows what the optimizer did, as text", async () => {
   expect(filter).toMatch(/^filter at ui-browser\.test\.ts:\d+compiled$/);
   expect(map).toMatch(/^map at (\S+:\d+)called as written\1: it .*Reflect/);
   expect(await page.locator('img, b').count()).toBe(0);
-  await page.screenshot({ path: '/tmp/explain-page.png' }); // TEMP
 });
 
 test('a blocked driver is followed live, profiled and cancelled', async () => {

@@ -16,7 +16,8 @@ export function describeParts(
     const [left, reason] = [loop.compiled.get(index), loop.asWritten.get(index)];
     if (!site) return [];
     if (!left && !reason) {
-      const why = index === steps.length ? NOTHING_TO_SPARE : 'is reached by no record';
+      const ofSink = sink.merges ? NOTHING_TO_SPARE : 'belongs to an operator that is not compiled';
+      const why = index === steps.length ? ofSink : 'is reached by no record';
       return { site, isCompiled: false, obstacles: [{ reason: why }] };
     }
     const obstacles = new Map(

@@ -101,6 +101,7 @@ function combinerFor(scope: TaskScope, aggregation: Combining): Combiner {
       type Functions = [Combiner['create'], Reducer, Reducer];
       const [create, mergeValue, mergeCombiners] = scope.revive<Functions>(aggregation.fns);
       const functions = {
+        site: aggregation.fns.site,
         readers: [
           [create, 0],
           [mergeValue, 1],

@@ -28,7 +28,11 @@ export function OptimizerCard({ loops }: { loops: readonly ShownLoop[] }): JSX.E
     <Card title="Optimizer">
       {loops.map(({ columns, skipped, parts }) => (
         <>
-          {columns && <p class="caption">Columns read: {columns.join(', ') || 'none'}</p>}
+          {columns && (
+            <p class="caption">
+              Columns {parts.length > 0 ? 'read' : 'used'}: {columns.join(', ') || 'none'}
+            </p>
+          )}
           <Table
             rows={parts}
             columns={COLUMNS}

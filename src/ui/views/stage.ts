@@ -86,10 +86,16 @@ export function stageView(request: Request): StageView {
       .flatMap(({ callSite, captured }) => captured.map((variable) => ({ callSite, ...variable })))
       .sort((a, b) => b.bytes - a.bytes),
     profile: stage.profile,
-    loops: store.stages.get(stage.info.id)?.[0].loops ?? [],
+    loops: telling(store.stages.get(stage.info.id)?.[0].loops ?? []),
     tasks: paged(requestedTasks(stage, request), request, (task) => taskRow(task, now)),
     forgottenTasks: succeeded + failed + killed + stage.running.size - stage.tasks.length,
   };
+}
+
+/** A task whose split was empty compiled nothing, which says nothing of the stage. */
+function telling(loops: readonly ShownLoop[]): ShownLoop[] {
+  const tried = loops.filter(({ parts, skipped }) => parts.length > 0 || skipped);
+  return tried.length > 0 ? tried : loops.filter(({ columns }) => columns);
 }
 
 function quartilesOf(stage: StageRecord): StageView['quartiles'] {
