@@ -61,7 +61,11 @@ describe('explain', () => {
 
   test.for([
     ['text', (path: string) => sc.textFile(path).map((line) => line.split(',')[1]), ''],
-    ['CSV', (path: string) => sc.csvFile(path).map((row) => row.b.length), 'Columns read: b\n    '],
+    [
+      'CSV',
+      (path: string) => sc.csvFile(path, { minPartitions: 3 }).map((row) => row.b.length),
+      'Columns read: b\n    ',
+    ],
   ] as const)('shows what small %s would get if it were larger', ([, job, columns]) => {
     expect(withoutSites(explained(job(fileWith('small', 'a,b\n1,2\n'))))).toContain(
       `minInputSize, so it runs as written. A larger one would get:\n    ${columns}map: compiled`,

@@ -157,10 +157,8 @@ function shapeOf(
     rulesOut: () => false,
     region: () => optimizer.region(),
   };
-  // A split of Parquet may own no row group.
-  const ranges = split.ranges.map((range) =>
-    source.format === 'parquet' ? { ...range, start: 0, end: range.size } : range,
-  );
+  // The split itself may own no record.
+  const ranges = split.ranges.map((range) => ({ ...range, start: 0, end: range.size }));
   const io = { ...scope.io, notice() {}, expectAlike() {} };
   const reader = readSplit(source, { ...split, ranges }, io, scan);
   try {
