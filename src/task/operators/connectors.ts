@@ -3,11 +3,12 @@ import { connectorCalls, readBlocking } from '../../connectors/blocking';
 import type { ConnectorContext, ConnectorSplit } from '../../connectors/connector';
 import { contextFor, failureAt, type Endpoint } from '../../connectors/endpoint';
 import { connectorNamed } from '../../connectors/table';
+import type { Scan } from '../../io/scan/scan';
 import { stageNodes } from '../../plan/graph';
 import type { NodeOf } from '../../plan/nodes';
 import { recordsOf } from '../../records/batch';
 import { slices } from '../batch-sizer';
-import type { Flow } from '../flow';
+import { Flow } from '../flow';
 import { announcePauses, nextBatch, resolved, type Stream, type Work } from '../stream';
 import type { TaskScope } from '../task-scope';
 import { metered } from './sources';
@@ -16,9 +17,13 @@ export function readConnector(
   scope: TaskScope,
   { id, source }: NodeOf<'connector'>,
   partition: number,
-): Stream {
+): Flow {
   const split = scope.env.input(id, partition).connectorSplit!;
-  return metered(scope, (feedsIterator(scope) ? readOnThread : readHere)(scope, source, split));
+  const read = feedsIterator(scope) ? readOnThread : readHere;
+  const records = (fields?: string[]): Stream => metered(scope, read(scope, source, split, fields));
+  const scanned = ({ demand }: Scan): Stream =>
+    records(demand === true ? undefined : [...demand.keys()]);
+  return new Flow(records(), [], { scope, scanned });
 }
 
 /** A partition function's iterator cannot wait, so it would buffer all of an input that does. */
@@ -33,24 +38,39 @@ function feedsIterator({ task: { goal }, env }: TaskScope): boolean {
   );
 }
 
-function* readOnThread(scope: TaskScope, source: Endpoint, split: ConnectorSplit): Stream<never> {
+function* readOnThread(
+  scope: TaskScope,
+  source: Endpoint,
+  split: ConnectorSplit,
+  fields?: readonly string[],
+): Stream<never> {
   const { settings } = scope.io;
   void scope.connections.keep(
     'I/O thread',
     () => true,
     () => connectorCalls(settings).closeConnections().settled(),
   );
-  const batches = readBlocking(source, split, settings);
-  scope.onClose(() => batches.return());
-  for (const batch of batches) yield* slices(batch);
+  const { batches, close } = readBlocking(source, split, settings, fields);
+  scope.onClose(close);
+  try {
+    for (const batch of batches) yield* slices(batch);
+  } finally {
+    close();
+  }
 }
 
-function* readHere(scope: TaskScope, source: Endpoint, split: ConnectorSplit): Stream {
+function* readHere(
+  scope: TaskScope,
+  source: Endpoint,
+  split: ConnectorSplit,
+  fields?: readonly string[],
+): Stream {
   yield announcePauses();
   const records = connectorNamed(source.connector).read(
     source.spec,
     split,
     contextIn(scope, source),
+    fields,
   );
   const batches = records[Symbol.asyncIterator]();
   scope.onClose(() => {
