@@ -118,7 +118,7 @@ export class Optimizer implements Scan {
   /** For the latest input. Without one, all that is known is which columns are used. */
   report(): LoopReport {
     const { latest, demand, request } = this;
-    const columns = columnsOf(demand, [...this.loops.keys()].at(-1));
+    const columns = columnsOf(demand, this.input);
     if (this.hasGivenUp)
       return { skipped: 'most records did not fit the compiled loop', parts: [] };
     if (latest instanceof Unsupported)
