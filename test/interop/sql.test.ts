@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { TaskContext, type DatabaseOptions } from 'spark-ts';
+import { explained } from '../optimizer/support';
 import { newContext, useContext } from '../support/context';
 import { journal } from '../support/journal';
 import { quickSettings } from './apache/cluster';
@@ -43,6 +44,12 @@ describe('on the embedded engine', () => {
       for (const zone of ['options=-c%20TimeZone%3DAmerica/Denver', 'timezone=America/Denver'])
         expect(read(query, { url: `${pg.url}?${zone}` })).toEqual(found);
       expect(read(query, { url: `${url}?options=-c TimeZone=UTC` })).toEqual([]);
+    });
+
+    it('explains which columns are fetched', () => {
+      const query = `SELECT 1 AS id, '{"a":2}'::json AS doc, 3 AS other`;
+      const rows = sc.database<{ id: number; doc: { a: number } }>({ url: pg.url, query });
+      expect(explained(rows.map(({ id, doc }) => id + doc.a))).toContain('Columns read: id, doc\n');
     });
 
     it('writes, binds and splits by times in any zone', async () => {
