@@ -136,8 +136,7 @@ function itemAt(c: Compiler, self: Value, index: number): Value {
 function remove(index: 0 | -1): Compile {
   return ({ c, self }) => {
     const item = itemAt(c, self, index);
-    if (self instanceof Items)
-      c.write(self.ref.cell, new Items(self.ref, self.items.toSpliced(index, 1)));
+    if (self instanceof Items) c.write(self.ref.cell, self.with(self.items.toSpliced(index, 1)));
     else if (self instanceof Fields && !self.selection.keep) {
       const { from, popped } = self.selection;
       c.write(
@@ -154,7 +153,7 @@ function remove(index: 0 | -1): Compile {
 
 const push: Compile = ({ c, self, args }) => {
   if (self instanceof Items) {
-    c.write(self.ref.cell, new Items(self.ref, [...self.items, ...args]));
+    c.write(self.ref.cell, self.with([...self.items, ...args]));
     return new Known(self.items.length + args.length);
   }
   if (self instanceof Known) throw new Unsupported('changes a captured array');

@@ -13,10 +13,14 @@ import {
   STRING,
   type Value,
 } from '../code/value';
+import { Search } from '../patterns/match';
+import { programOf } from '../patterns/program';
+import { separatorOf } from '../patterns/separator';
 import type { Compiler } from '../values/compiler';
 import { joined, primitiveOf } from '../values/conversions';
-import type { Separator } from '../values/fields';
-import { build, fresh } from '../values/unbuilt';
+import { type Separator, textSeparator } from '../values/fields';
+import { Slice } from '../values/slice';
+import { build, cases, fresh } from '../values/unbuilt';
 import { type Call, callText, type Compile, type Group } from './entry';
 
 const METHODS = ['match', 'replace', 'search', 'split'] as const;
@@ -36,8 +40,31 @@ function patternOf(c: Compiler, value: Value | undefined): RegExp | undefined {
   return pattern;
 }
 
-export function patternSeparator(_c: Compiler, _value: Value | undefined): Separator | undefined {
-  return undefined;
+export function patternSeparator(c: Compiler, value: Value | undefined): Separator | undefined {
+  const pattern = patternOf(c, value);
+  const program = pattern && programOf(pattern);
+  if (!program || program.canBeEmpty || program.groups.length > 0) return undefined;
+  // `split` makes a copy of the pattern with these.
+  c.assumeNative(RegExp.prototype, 'constructor', 'RegExp');
+  c.assumeNative(RegExp, Symbol.species, 'get [Symbol.species]');
+  return program.literal ? textSeparator(c, program.literal) : separatorOf(c, program);
+}
+
+/** How to get a method's result from a search of a slice's bytes. */
+type Answer = (c: Compiler, search: Search) => Value;
+
+const asMatch: Answer = (c, search) => c.choice(search.succeeds, search.match(), new Known(null));
+const asIndex: Answer = (c, search) => c.choice(search.succeeds, search.index(), new Known(-1));
+const asTruth: Answer = (_c, search) => search.succeeds;
+
+/** A pattern that names wide characters is meant for texts whose shadow says little. */
+const NAMES_WIDE = /[\u0100-\uffff]|\\[pP]\{|\\u(?!00)/;
+
+function onBytes(c: Compiler, pattern: RegExp, text: Value, answer?: Answer): Value | undefined {
+  if (!answer || !(text instanceof Slice) || pattern.global || NAMES_WIDE.test(pattern.source))
+    return undefined;
+  const program = programOf(pattern);
+  return program && answer(c, new Search(c, program, text));
 }
 
 function real(
@@ -52,13 +79,15 @@ function real(
 }
 
 /** For a method of strings whose first argument may be a regular expression. */
-export function withPattern(type: number, otherwise?: Compile): Compile {
+export function withPattern(type: number, otherwise?: Compile, answer?: Answer): Compile {
   return (call) => {
     const { c, entry } = call;
     const pattern = patternOf(c, call.args[0]);
     if (!pattern && otherwise) return otherwise(call);
     if (!pattern || (entry.name === 'replaceAll' && !pattern.global))
       throw new Unsupported(`calls ${entry.name} with another pattern for each record`);
+    const found = onBytes(c, pattern, call.self, answer);
+    if (found) return found;
     const [self, ...rest] = [call.self, ...call.args.slice(1)].map((value) =>
       primitiveOf(c, value),
     );
@@ -66,17 +95,28 @@ export function withPattern(type: number, otherwise?: Compile): Compile {
   };
 }
 
-function ofPattern(type: number): Compile {
+function ofPattern(type: number, answer: Answer): Compile {
   return (call) => {
     const { c, self, args } = call;
-    if (patternOf(c, self)?.global !== false)
+    const pattern = patternOf(c, self);
+    if (pattern?.global !== false)
       throw new Unsupported('uses a regular expression that keeps state');
-    const text = build(c, joined(c, [args[0] ?? NOTHING]));
-    return real(call, type, self as Known, [text], [text]);
+    return cases(c, args[0] ?? NOTHING, (given) => {
+      const found = onBytes(c, pattern, given, answer);
+      if (found) return found;
+      const text = build(c, joined(c, [given]));
+      return real(call, type, self as Known, [text], [text]);
+    });
   };
 }
 
 export const PATTERNS: Group[] = [
-  [RegExp.prototype, { test: ofPattern(BOOLEAN), exec: ofPattern(DATA | NULL) }],
-  [String.prototype, { match: withPattern(DATA | NULL), search: withPattern(NUMBER) }],
+  [RegExp.prototype, { test: ofPattern(BOOLEAN, asTruth), exec: ofPattern(DATA | NULL, asMatch) }],
+  [
+    String.prototype,
+    {
+      match: withPattern(DATA | NULL, undefined, asMatch),
+      search: withPattern(NUMBER, undefined, asIndex),
+    },
+  ],
 ];

@@ -147,7 +147,7 @@ function assign(c: Compiler, target: Value, key: Built, value: Value): void {
   }
   const index = fixedIndex(key);
   if (target instanceof Items && index !== undefined && index <= target.items.length)
-    return c.write(target.ref.cell, new Items(target.ref, target.items.toSpliced(index, 1, value)));
+    return c.write(target.ref.cell, target.with(target.items.toSpliced(index, 1, value)));
   const real = build(c, identityOf(target));
   if (!(real instanceof Real) || real.type & FOREIGN)
     throw new Unsupported('changes an object that may have setters');

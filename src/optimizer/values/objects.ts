@@ -32,6 +32,10 @@ export class Items extends Contents {
     super(ref);
   }
 
+  with(items: readonly Value[]): Items {
+    return new Items(this.ref, items);
+  }
+
   override parts(): readonly Value[] {
     return this.items;
   }

@@ -3,6 +3,8 @@
 export { scanCsv } from './csv';
 export { decimal } from './decimal';
 export { scanJson, scanJsonLines, scanJsonValues, wasMalformedJson } from './json';
+export { matchPattern } from './pattern';
+export { countBySet, findInSet, skipBySet } from './unit-sets';
 
 /** Turns UTF-16 units into their shadow, in place. */
 export function narrow(address: usize, units: usize): void {
