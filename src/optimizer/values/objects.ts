@@ -39,6 +39,10 @@ export class Items extends Contents {
     return this.parts().every(isBuilt);
   }
 
+  with(items: readonly Value[]): Items {
+    return new Items(this.ref, items);
+  }
+
   override parts(): readonly Value[] {
     return this.items;
   }
