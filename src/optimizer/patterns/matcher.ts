@@ -1,7 +1,6 @@
 // A pattern at one place in a loop. Positions are addresses.
 import { Outcome } from '../../io/scan/kernels/pattern-codes';
 import { bytes, kernels, words } from '../../io/scan/text-memory';
-import { Unsupported } from '../code/unsupported';
 import { BOOLEAN } from '../code/value';
 import type { Compiler } from '../values/compiler';
 import type { Slice } from '../values/slice';
@@ -14,9 +13,8 @@ export function load(c: Compiler, image: Uint8Array): { readonly address: number
   const [place, region] = [{ address: 0 }, c.scratch()];
   c.finishers.push(() => {
     place.address = region.allot(image.length);
-    if (place.address < 0) throw new Unsupported('has too many regular expressions', 'whole');
-    region.keep();
-    bytes.set(image, place.address);
+    if (place.address >= 0) bytes.set(image, place.address);
+    return place.address >= 0;
   });
   return place;
 }
