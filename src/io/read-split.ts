@@ -34,7 +34,7 @@ export function readSplit(
   io: IoContext,
   scan?: Scan,
 ): BatchReader<Rows> {
-  const lines = source.format === 'text' && smallTextLines(split.ranges[0], source, io);
+  const lines = source.format === 'text' && !scan && smallTextLines(split.ranges[0], source, io);
   if (lines) return { next: () => (lines.length > 0 ? lines.splice(0, BATCH_RECORDS) : undefined) };
   const batches = bounded(readFiles(source, split, io, scan));
   io.onClose(() => batches.return(undefined));

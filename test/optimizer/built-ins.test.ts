@@ -147,6 +147,15 @@ const EXPRESSIONS: ((s: string) => unknown)[] = [
   (s) => [12, 7].includes(n(s)),
   (s) => [12, 7].indexOf(n(s)),
   (s) => [s, n(s)].join('-'),
+  (s) => s.split(',').slice(0, 2).join('+'),
+  (s) => s.split(',').reduce((sum, field) => sum + field.length, 0),
+  // Objects
+  (s) => Object.keys({ s, 1: 0 }),
+  (s) => Object.values({ s }),
+  (s) => Object.entries({ s }),
+  (s) => Object.fromEntries(['a', 'b'].map((name, at) => [name, s.split(',')[at]])),
+  (s) => Object.assign({ a: 1 }, { s }),
+  (s) => Object.hasOwn({ a: 1 }, s),
   // Collections
   (s) => NAMES.get(n(s)),
   (s) => NAMES.has(n(s)),
@@ -193,8 +202,7 @@ function answers(file: string, settings: Record<string, string>): [string, unkno
 }
 
 test('each built-in is compiled, and gives what it gives as written', () => {
-  // A file of up to 64 KB is not scanned.
-  const text = `${LINES.join('\n')}\n${`${'1,'.repeat(500)}\n`.repeat(70)}`;
+  const text = `${LINES.join('\n')}\n`;
   const [file, logs] = [join(folderWith({ text }), 'text'), folderWith()];
   const compiled = answers(file, { ...loggingTo(logs), 'spark.optimizer.minInputSize': '0' });
   expect(compiled).toEqual(answers(file, { 'spark.optimizer.enabled': 'false' }));

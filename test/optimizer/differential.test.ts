@@ -1,11 +1,13 @@
 // The optimizer may change the time and nothing else. Seeded programs run over dirty files with it
 // on and off, and must show the same. Other seeds, or just one:
 //   SPARK_TS_DIFFERENTIAL_SEEDS=100000-200000 npm test -- test/optimizer/differential
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/commands';
 import { reproduction, runApp, UNFINISHED, writeApp } from './differential/app';
 import { type Case, makeCase } from './differential/case';
 import { describe } from './differential/observe';
+import { loopsLoggedIn } from './support';
 
 const CASES_PER_APP = 1000;
 const APP_TIMEOUT = 180_000;
@@ -49,11 +51,14 @@ async function compare(start: number, end: number): Promise<void> {
   }
   expect([on.size, off.size]).toEqual([cases.length, cases.length]);
 
-  // Programs that are malformed, fail or give nothing would agree too easily.
+  // Programs that are malformed, fail, give nothing or are not compiled would agree too easily.
   const seedsWith = (pattern: RegExp) =>
     [...off.keys()].filter((seed) => pattern.test(off.get(seed)!));
   expect(seedsWith(/ReferenceError/)).toEqual([]);
   if (cases.length < CASES_PER_APP) return;
+  const parts = loopsLoggedIn(join(folder, 'events')).flatMap(({ loop }) => loop.parts);
+  const compiled = parts.filter(({ isCompiled }) => isCompiled);
+  expect(compiled.length).toBeGreaterThan(cases.length);
   expect(seedsWith(/^threw/m).length / cases.length).toBeLessThan(0.25);
   expect(seedsWith(/^gave Array \{ "length": 0/).length / cases.length).toBeLessThan(0.2);
 }

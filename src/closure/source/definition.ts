@@ -92,7 +92,12 @@ export class Definition {
   static mayAssign(key: string): boolean {
     if (!/^\w+$/.test(key)) return true;
     const assignment = new RegExp(`\\.${key}\\s*(\\?\\?|\\|\\||&&)?=(?!=)`);
-    return revivedCode().some((code) => assignment.test(code));
+    return Definition.anyHolds(assignment);
+  }
+
+  /** Whether the text of any revived code matches. */
+  static anyHolds(pattern: RegExp): boolean {
+    return revivedCode().some((code) => pattern.test(code));
   }
 
   /** Makes known the methods that a class, or its prototype, holds under `key`. */

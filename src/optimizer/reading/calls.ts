@@ -46,6 +46,14 @@ function unreadable(fn: object): Unsupported {
   );
 }
 
+const DATA_PROTOTYPES = [Array, Map, Set, Date, Buffer].map(({ prototype }) => prototype);
+
+function mayHave({ type }: Real, name: string): boolean {
+  const primitives = [...PRIMITIVES].flatMap(([prototype, its]) => (type & its ? prototype : []));
+  const prototypes = [Object.prototype, ...primitives, ...(type & DATA ? DATA_PROTOTYPES : [])];
+  return Boolean(type & FOREIGN) || prototypes.some((prototype) => name in prototype);
+}
+
 export class Interpreter extends Compiler {
   private depth = 0;
 
@@ -114,10 +122,7 @@ export class Interpreter extends Compiler {
       const type = PRIMITIVES.get(holder);
       return type ? self.type & type : self.type & DATA && !(self.type & FOREIGN);
     });
-    if (entries.length === 0)
-      throw self.is(PRIMITIVE) && !(name in String.prototype)
-        ? throws()
-        : new Unsupported(`calls the method ${name}`);
+    if (entries.length === 0) throw mayHave(self, name) ? new Unsupported(`calls the method ${name}`) : throws();
     const from = (at: number): Value => {
       const entry = entries[at];
       if (!entry) throw throws();

@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { format } from 'prettier';
 import { projectRoot, writeFiles } from '../../support/commands';
+import { loggingTo } from '../support';
 import type { Case } from './case';
 
 /** For each seed that was reached, a line for every result, error and warning. */
@@ -44,6 +45,7 @@ function command(folder: string, optimizer: boolean): string[] {
     `spark.optimizer.enabled=${optimizer}`,
     'spark.optimizer.minInputSize=0',
     'spark.ui.enabled=false',
+    ...(optimizer ? Object.entries(loggingTo(join(folder, 'events'))) : []).map((entry) => entry.join('=')),
   ];
   const flags = ['--master', 'local[1]', ...settings.flatMap((setting) => ['--conf', setting])];
   return [join(projectRoot, 'bin', 'spark-submit'), ...flags, join(folder, 'app.ts')];
