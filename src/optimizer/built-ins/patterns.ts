@@ -2,17 +2,7 @@
 import { types } from 'node:util';
 import { costly } from '../code/memo';
 import { Unsupported } from '../code/unsupported';
-import {
-  BOOLEAN,
-  type Built,
-  DATA,
-  Known,
-  NOTHING,
-  NULL,
-  NUMBER,
-  STRING,
-  type Value,
-} from '../code/value';
+import { BOOLEAN, type Built, DATA, Known, NOTHING, NULL, NUMBER, type Value } from '../code/value';
 import { Search } from '../patterns/match';
 import { programOf } from '../patterns/program';
 import { separatorOf } from '../patterns/separator';

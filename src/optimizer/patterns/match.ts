@@ -1,19 +1,10 @@
 // The result of `exec`, held as slices of the text.
 import type { Demand } from '../../io/scan/scan';
 import { words } from '../../io/scan/text-memory';
-import {
-  BOOLEAN,
-  type Built,
-  DATA,
-  Known,
-  NOTHING,
-  NUMBER,
-  type Real,
-  type Value,
-} from '../code/value';
+import { BOOLEAN, DATA, Known, NOTHING, NUMBER, type Real, type Value } from '../code/value';
 import { indexesIn } from '../demand/demand';
 import type { Compiler } from '../values/compiler';
-import { Items } from '../values/objects';
+import { interned, Items } from '../values/objects';
 import { Slice } from '../values/slice';
 import { build, Contents, Ref } from '../values/unbuilt';
 import { Matcher, shadowSuffices } from './matcher';
@@ -26,7 +17,7 @@ export class Search {
 
   constructor(
     private readonly c: Compiler,
-    readonly program: Program,
+    private readonly program: Program,
     readonly text: Slice,
   ) {
     const args = [text.whereabouts, shadowSuffices(c, program, text), text.start];
@@ -50,10 +41,8 @@ export class Search {
     });
     const named = new Map<string, Value>();
     program.groups.forEach(({ name }, index) => name !== null && named.set(name, items[index + 1]));
-    return new Ref((match) => {
-      const groups = named.size > 0 ? new Ref((ref) => new Groups(ref, match, named)) : NOTHING;
-      return new Match(match, items, this, groups);
-    });
+    const groups = named.size > 0 ? new Ref((ref) => new Groups(ref, named)) : NOTHING;
+    return new Ref((ref) => new Match(ref, items, this, groups));
   }
 
   private slot(index: number): string {
@@ -68,13 +57,12 @@ class Match extends Items {
     items: readonly Value[],
     private readonly search: Search,
     private readonly groups: Value,
-    private readonly isChanged = false,
   ) {
     super(ref, items);
   }
 
   override with(items: readonly Value[]): Items {
-    return new Match(this.ref, items, this.search, this.groups, true);
+    return new Match(this.ref, items, this.search, this.groups);
   }
 
   override member(c: Compiler, key: Value): Value | undefined {
@@ -84,38 +72,30 @@ class Match extends Items {
     return name === 'groups' ? this.groups : super.member(c, key);
   }
 
+  /** Putting it together costs less than matching again. */
   override build(c: Compiler, demand: Demand): Real {
-    const { search, groups } = this;
-    if (groups === NOTHING && indexesIn(demand)) return super.build(c, demand);
-    const text = search.text.build(c).code;
-    let real = c.define(c.invoke(execute, c.constant(search.program.real), text), DATA, 'pure');
-    if (groups instanceof Ref) c.write(groups.cell, c.define(`${real.code}.groups`, DATA, 'load'));
-    if (this.isChanged) {
-      const items = super.build(c, true);
-      real = c.define(c.invoke(refill, real.code, items.code), items.type, 'load');
-    }
-    return real;
+    if (indexesIn(demand)) return super.build(c, demand);
+    const items = super.build(c, true);
+    const others = [this.search.index(), this.search.text, this.groups].map((part) =>
+      c.code(build(c, part)),
+    );
+    return c.define(c.invoke(completed, items.code, ...others), items.type, 'pure');
   }
 }
 
-// A function that runs as written may replace these before a match is built.
-const { exec } = RegExp.prototype;
-const { splice } = Array.prototype;
-
-const execute = (pattern: RegExp, text: string): unknown => exec.call(pattern, text);
-
-function refill(match: unknown[], items: unknown[]): unknown[] {
-  splice.call(match, 0, match.length, ...items);
+function completed(match: RegExpExecArray, index: number, input: string, groups: never): unknown {
+  match.index = index;
+  match.input = input;
+  match.groups = groups;
   return match;
 }
 
-/** It inherits nothing, and is built only as a part of its match. */
+/** The named groups, in an object that inherits nothing. */
 class Groups extends Contents {
   readonly prototype = undefined;
 
   constructor(
     ref: Ref,
-    private readonly match: Ref,
     private readonly named: ReadonlyMap<string, Value>,
   ) {
     super(ref);
@@ -125,8 +105,10 @@ class Groups extends Contents {
     return key instanceof Known ? (this.named.get(String(key.value)) ?? NOTHING) : undefined;
   }
 
-  build(c: Compiler): Built {
-    build(c, this.match);
-    return build(c, this.ref);
+  build(c: Compiler): Real {
+    const fields = [...this.named].map(
+      ([name, value]) => `[${c.constant(interned(name))}]: ${c.code(build(c, value))}`,
+    );
+    return c.define(`{ __proto__: null, ${fields.join(', ')} }`, DATA, 'pure');
   }
 }

@@ -14,8 +14,7 @@ export interface Program {
   readonly oneClass?: { readonly image: Uint8Array; readonly isRun: boolean };
   /** Finds the units for which the shadow is not enough. */
   readonly exceptions?: RegExp;
-  /** Copies that no user's code can reach. The second is global, and tells where groups lie. */
-  readonly real: RegExp;
+  /** A global copy, which tells where groups lie. */
   readonly locator: RegExp;
 }
 
@@ -51,7 +50,6 @@ function derive(pattern: RegExp): Program | undefined {
     literal: exceptions ? undefined : literalOf(steps),
     oneClass: oneClassOf(steps),
     exceptions: exceptions ? new RegExp(`[${exceptions}]`) : undefined,
-    real: new RegExp(pattern.source, flags),
     locator: new RegExp(pattern.source, flags + (groups.length > 0 ? 'dg' : 'g')),
   };
 }
