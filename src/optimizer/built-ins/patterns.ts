@@ -1,5 +1,6 @@
 // Regular expressions.
 import { types } from 'node:util';
+import { Definition } from '../../closure/source/definition';
 import { costly } from '../code/memo';
 import { Unsupported } from '../code/unsupported';
 import { BOOLEAN, type Built, DATA, Known, NOTHING, NULL, NUMBER, type Value } from '../code/value';
@@ -13,6 +14,8 @@ import { Slice } from '../values/slice';
 import { build, cases, fresh } from '../values/unbuilt';
 import { type Call, callText, type Compile, type Group } from './entry';
 
+/** Such as `RegExp.$1`, which only a real match sets. */
+const LAST_MATCH = /\bRegExp\s*(\[|\.\s*(\$|last|left|right|input))|=\s*RegExp\b(?!\s*[(.])/;
 const METHODS = ['match', 'replace', 'search', 'split'] as const;
 
 /** The constant expression that a value is, if every use of it starts afresh. */
@@ -22,6 +25,8 @@ function patternOf(c: Compiler, value: Value | undefined): RegExp | undefined {
     return undefined;
   if (Reflect.ownKeys(pattern).length > 1 || pattern.sticky)
     throw new Unsupported('uses a regular expression that keeps state');
+  if (Definition.anyHolds(LAST_MATCH))
+    throw new Unsupported('uses a regular expression, whose match may be read from RegExp');
   c.assumeNative(RegExp.prototype, 'exec');
   for (const name of METHODS) c.assumeNative(RegExp.prototype, Symbol[name], `[Symbol.${name}]`);
   // A global one goes back to 0 after each use that is compiled.

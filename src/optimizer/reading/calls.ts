@@ -122,7 +122,8 @@ export class Interpreter extends Compiler {
       const type = PRIMITIVES.get(holder);
       return type ? self.type & type : self.type & DATA && !(self.type & FOREIGN);
     });
-    if (entries.length === 0) throw mayHave(self, name) ? new Unsupported(`calls the method ${name}`) : throws();
+    if (entries.length === 0)
+      throw mayHave(self, name) ? new Unsupported(`calls the method ${name}`) : throws();
     const from = (at: number): Value => {
       const entry = entries[at];
       if (!entry) throw throws();

@@ -45,7 +45,9 @@ function command(folder: string, optimizer: boolean): string[] {
     `spark.optimizer.enabled=${optimizer}`,
     'spark.optimizer.minInputSize=0',
     'spark.ui.enabled=false',
-    ...(optimizer ? Object.entries(loggingTo(join(folder, 'events'))) : []).map((entry) => entry.join('=')),
+    ...(optimizer ? Object.entries(loggingTo(join(folder, 'events'))) : []).map((entry) =>
+      entry.join('='),
+    ),
   ];
   const flags = ['--master', 'local[1]', ...settings.flatMap((setting) => ['--conf', setting])];
   return [join(projectRoot, 'bin', 'spark-submit'), ...flags, join(folder, 'app.ts')];

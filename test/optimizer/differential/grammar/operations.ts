@@ -115,7 +115,7 @@ export const CORNERS: Operations = {
       @.replace(<part>, '§&§&')  @.replaceAll(<part>, '')  @.replace(<regexp>, '[§1]')  @ + <scalar>
       @.replace(<regexp>, (found) => found.length)  @.concat(<scalar>)  encodeURIComponent(@)
       JSON.stringify(@)  [...@].reverse().join('')  Buffer.from(@).toString('hex')
-      /(\w)(\w)/.test(@) ? RegExp.§2 : ''  @.split(<oddSeparator>).join('+')`,
+      @.split(<oddSeparator>).join('+')`,
     'text?': all`@.at(<oddIndex>)  @[<oddIndex>]  @.split(<oddSeparator>)[<index>]
       @.split(<separator>, <oddLimit>)[<index>]  @.split(<separator>).at(<oddIndex>)
       /(?<head>\w)(?<tail>\d+)?/.exec(@)?.groups.tail`,
