@@ -316,6 +316,7 @@ const callingOut = alike(
         .pipe('cat')
         .count(),
     show: (sc, n) => rows(sc, n / 1000).show(n),
+    explain: (sc, n) => numbers(sc, n).map(String).explain(),
   },
 );
 

@@ -50,8 +50,8 @@ export class Builder {
   readonly constants: unknown[] = [];
   /** What is worked out once for each batch, as `p0`, `p1`… */
   readonly prologue: string[] = [];
-  /** The statement that gives up on the record. */
-  exit = '';
+  /** The label of the segment that a record may still leave. There is none after an effect that stands. */
+  label: string | undefined;
   /** How many ways out have been written, other than for a captured value that has changed. */
   exits = 0;
   /** How many statements cannot be left out or moved. */
@@ -65,6 +65,12 @@ export class Builder {
   private spent = 0;
 
   constructor(private readonly mayAbandon: boolean) {}
+
+  /** The statement that gives up on the record. */
+  get exit(): string {
+    if (this.label === undefined) throw new Unsupported('gives a value that cannot always be built', 'whole');
+    return `break ${this.label};`;
+  }
 
   constant(value: unknown): string {
     if (value === undefined || value === null || typeof value === 'boolean') return String(value);

@@ -35,7 +35,6 @@ export class StageWriter extends StepWalker<Value> {
   protected current!: Current<Value>;
   private readonly closers: (() => void)[] = [];
   private segments = 0;
-  private isCommitted = false;
   private followsOpaque = false;
 
   constructor(
@@ -57,7 +56,7 @@ export class StageWriter extends StepWalker<Value> {
     const load = (text: string): Real => this.c.define(text, ANY, 'load');
     this.current =
       typeof current === 'string' ? load(current) : [load(current[0]), load(current[1])];
-    this.isCommitted = this.followsOpaque = true;
+    this.followsOpaque = true;
     this.writeSteps();
   }
 
@@ -66,7 +65,7 @@ export class StageWriter extends StepWalker<Value> {
     const { steps } = this.stage;
     try {
       for (let index = 0; index <= steps.length; index++) {
-        if (this.isCommitted) this.beginSegment(index);
+        if (c.label === undefined) this.beginSegment(index);
         if (index < steps.length) this.addStep(steps[index].op, index);
         else this.writeSink();
       }
@@ -74,6 +73,7 @@ export class StageWriter extends StepWalker<Value> {
       if (!(end instanceof Dropped)) throw end;
     }
     this.culprit = [...this.compiled.keys()].at(-1);
+    c.label = undefined;
     for (const close of this.closers.toReversed()) {
       c.emit('continue;');
       close();
@@ -97,7 +97,7 @@ export class StageWriter extends StepWalker<Value> {
     const { steps, sink, needs } = this.stage;
     const label = `s${this.segments++}`;
     const [exit, undos, state] = [`break ${label};`, [] as Compiler['undos'], fork(c.state)];
-    [c.exit, c.undos, this.isCommitted] = [exit, undos, false];
+    [c.label, c.undos] = [label, undos];
     c.made.clear();
     this.open(`${label}:`, (block) => {
       const lines = linesIn(block);
@@ -158,7 +158,7 @@ export class StageWriter extends StepWalker<Value> {
       'effect',
     );
     if (op) c.emit(refusePromise(result.code, op));
-    this.isCommitted = true;
+    this.c.label = undefined;
     this.dropsAll = false;
     this.followsOpaque ||= step.site !== undefined;
     return result;
@@ -203,7 +203,7 @@ export class StageWriter extends StepWalker<Value> {
     const { c } = this;
     // Every item is paired with the very same key.
     if (this.holdsPair) build(c, this.pair()[0]);
-    if (!this.isCommitted) {
+    if (c.label !== undefined) {
       assumeArraysIterate(c);
       const lengthOf = (each: Value): number => (each instanceof Items ? each.items.length : NaN);
       const filled = opened(c, items, (each) =>
@@ -228,7 +228,7 @@ export class StageWriter extends StepWalker<Value> {
 
   private enterLoop(head: string): void {
     this.open(head);
-    this.isCommitted = true;
+    this.c.label = undefined;
     this.dropsAll = false;
   }
 
