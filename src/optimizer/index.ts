@@ -18,11 +18,11 @@ import {
   type Ambition,
   type CompiledStage,
   compileStage,
-  dropsEveryRow,
   type Input,
   type Request,
 } from './stage/compile-stage';
 import { columnsOf, describeParts } from './stage/describe';
+import { Skipping } from './stage/skipping';
 import { heldAt, type Surroundings } from './values/compiler';
 
 export type { CompiledStage };
@@ -44,6 +44,7 @@ const branchy = new Set<string>();
 export class Optimizer implements Scan {
   readonly demand: Demand;
   private readonly request: Request;
+  private readonly skipping: Skipping;
   private readonly key: string;
   private readonly regions: (Region | undefined)[] = [];
   private ambition: Ambition;
@@ -62,6 +63,7 @@ export class Optimizer implements Scan {
     this.demand = forReader(needs[0]);
     const surroundings = { ...host, scratch: () => this.lease(1) };
     this.request = { steps, sink, needs, surroundings, demand: this.demand };
+    this.skipping = new Skipping(this.request);
     this.key = [...steps, sink].map(({ codeKey }) => codeKey).join();
     this.ambition = branchy.has(this.key) ? 'functions' : 'branches';
   }
@@ -75,10 +77,7 @@ export class Optimizer implements Scan {
   }
 
   rulesOut(shape: Shape, bounds: readonly (Bounds | undefined)[]): boolean {
-    const mayDrop = this.request.steps.some(
-      ({ op }) => op === 'filter' || op.startsWith('flatMap'),
-    );
-    return mayDrop && dropsEveryRow(this.request, shape, bounds);
+    return this.skipping.rulesOut(shape, bounds);
   }
 
   region(): Region | undefined {

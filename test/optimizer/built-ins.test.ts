@@ -156,6 +156,9 @@ const EXPRESSIONS: ((s: string) => unknown)[] = [
   (s) => Object.fromEntries(['a', 'b'].map((name, at) => [name, s.split(',')[at]])),
   (s) => Object.assign({ a: 1 }, { s }),
   (s) => Object.hasOwn({ a: 1 }, s),
+  (s) => new RegExp('^\\d', 'm').test(s),
+  (s) => new Set(['x', 'y']).has(s[0]),
+  (s) => JSON.stringify(['a', s.length]),
   // Collections
   (s) => NAMES.get(n(s)),
   (s) => NAMES.has(n(s)),

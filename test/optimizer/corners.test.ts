@@ -85,6 +85,106 @@ const CASES: [name: string, job: Job, expected: unknown][] = [
         .reduce((a, b) => a + b),
     'aA11xXbB22aA33yY__proto____PROTO__44zZbB55aA',
   ],
+  [
+    'an object that is both key and value has what either needs',
+    (lines) =>
+      lines
+        .map((line) => ({ name: line.split(',')[0], line }))
+        .keyBy((row) => row)
+        .mapValues((row) => Buffer.byteLength(row.line))
+        .map(([row, size]) => row.name + size)
+        .take(2),
+    ['a5', 'b3'],
+  ],
+  [
+    'what a helper keeps for its next call is needed whole',
+    (_lines, _sc, events) =>
+      events
+        .map((line) => JSON.parse(line))
+        .map((event) => {
+          let first;
+          const keep = (x) => (first ??= x);
+          const hold = (x) => ((first = first ?? x), first);
+          hold(event);
+          return Buffer.byteLength(hold(null).tags.join()) + keep(null).a.n;
+        })
+        .collect(),
+    [2, 2],
+  ],
+  [
+    'so is what is given to a method that is replaced',
+    (_lines, _sc, events) => {
+      const reader = { read: (event) => event.tags.length };
+      return events
+        .map((line) => JSON.parse(line))
+        .map((event) => {
+          const result = reader.read(event);
+          Object.assign(reader, { read: (later) => later.a.n });
+          return result;
+        })
+        .collect();
+    },
+    [1, 2],
+  ],
+  [
+    'a setter in a state runs once for a record',
+    (lines) => {
+      class Doubler {
+        held = 0;
+        get total() {
+          return this.held;
+        }
+        set total(value) {
+          this.held = 2 * value;
+        }
+      }
+      const add = (totals, line) => {
+        if (!totals.has('all')) totals.set('all', new Doubler());
+        totals.get('all').total += 1;
+        try {
+          line.split(',')[2].trim();
+        } catch {
+          // A short line.
+        }
+        return totals;
+      };
+      return lines.aggregate(new Map(), add, (_, totals) => totals).get('all').total;
+    },
+    126,
+  ],
+  [
+    'a record may hold itself',
+    (lines) =>
+      lines
+        .map((line) => {
+          const parent = { name: line.split(',')[0], children: [] as object[] };
+          parent.children.push({ parent });
+          return parent;
+        })
+        .take(1)
+        .map((parent) => (parent.children[0] as { parent: object }).parent === parent),
+    [true],
+  ],
+  [
+    "a callback's change to a later item is seen",
+    (lines) =>
+      lines
+        .map((line) => [line[0], 'b', 'c'].reduce((a, b, _, all) => ((all[2] = 'Z'), a + b)))
+        .first(),
+    'abZ',
+  ],
+  [
+    "a closure in a loop's head keeps the first binding",
+    (lines) =>
+      lines
+        .map((line) => {
+          let text = line.split(',')[0];
+          for (let i = 0, first = () => i; i < 3; i++) text += first();
+          return text;
+        })
+        .first(),
+    'a000',
+  ],
   // Last, since no pattern is compiled in an executor that has seen it.
   [
     'a later step may read the last match from RegExp',

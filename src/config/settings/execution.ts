@@ -23,7 +23,8 @@ export const executionSettings = {
     type: 'size',
     unit: 'b',
     default: '256k',
-    description: 'A smaller partition of text, CSV or JSON is not worth compiling a loop for.',
+    description:
+      'A smaller partition of a file is not worth compiling a loop for. For Parquet, it is an eighth of this.',
   },
   'spark.local.dir': {
     type: 'string',

@@ -1,5 +1,5 @@
 import { JsonKind } from '../../io/scan/json-cells';
-import { throws, Unsupported } from '../code/unsupported';
+import { fail, throws, Unsupported } from '../code/unsupported';
 import {
   BOOLEAN,
   type Built,
@@ -27,7 +27,7 @@ import { JsonContents } from '../values/json';
 import { arrayOf, Items } from '../values/objects';
 import { isPlainData } from '../values/plain-data';
 import { build, identityOf, opened, truthOf, Unbuilt } from '../values/unbuilt';
-import { deferred, UNKNOWABLE } from './deferred-callback';
+import { deferred } from './deferred-callback';
 import { type Call, callText, type Compile, type Group } from './entry';
 
 /** A whole number that is the same for every record, or `otherwise` if it is left out. */
@@ -40,15 +40,13 @@ function fixedInteger(value: Value | undefined, otherwise: number): number {
 
 type Use = (result: Value, item: Value, index: Built) => Value;
 
-/** Calls the callback for each item, after the argument that `before` gives, until `use` says no. */
-function through({ c, self, args }: Call, use: Use, before?: () => Value): void {
-  const [callback] = args;
+/** Calls the callback for each item, until `use` says no. */
+function through({ c, self, args: [callback, receiver] }: Call, use: Use): void {
   if (!isCallable(callback)) throw throws();
-  if (!before && args.length > 1) throw new Unsupported('gives a callback a this');
-  eachItem(c, self, (item, index) => {
-    const given = [...(before ? [before()] : []), item, index, identityOf(self)];
-    return use(c.call(callback, NOTHING, given), item, index);
-  });
+  if (receiver) throw new Unsupported('gives a callback a this');
+  eachItem(c, self, (item, index) =>
+    use(c.call(callback, NOTHING, [item, index, identityOf(self)]), item, index),
+  );
 }
 
 const isCallable = (value: Value | undefined): boolean =>
@@ -105,23 +103,20 @@ const filter: Compile = (call) => {
   return kept;
 };
 
-const reduce: Compile = (call) => {
-  const { c, self, args } = call;
-  if (args.length < 2) {
-    const [first, ...rest] = expectFixedItems(c, self);
-    if (!first || !isCallable(args[0])) throw throws();
-    return rest.reduce(
-      (total, item, at) => c.call(args[0], NOTHING, [total, item, new Known(at + 1), UNKNOWABLE]),
-      first,
+const reduce: Compile = ({ c, self, args: [callback, initial] }) => {
+  if (!isCallable(callback)) throw throws();
+  const [total, hasBegun] = [new Cell(initial ?? NOTHING), new Cell(initial ? TRUE : FALSE)];
+  eachItem(c, self, (item, index) => {
+    const next = (): Value =>
+      c.call(callback, NOTHING, [c.read(total), item, index, identityOf(self)]);
+    c.write(
+      total,
+      c.branch(truthOf(c, c.read(hasBegun)), next, () => item),
     );
-  }
-  const total = new Cell(args[1]);
-  through(
-    call,
-    (result) => (c.write(total, result), TRUE),
-    () => c.read(total),
-  );
-  return c.read(total);
+    c.write(hasBegun, TRUE);
+    return TRUE;
+  });
+  return c.branch(truthOf(c, c.read(hasBegun)), () => c.read(total), fail);
 };
 
 const slice: Compile = ({ c, self, args }) => {

@@ -1,16 +1,24 @@
 // Maps and sets: captured ones are only read, and those in a sink's state may be changed.
 import { Unsupported } from '../code/unsupported';
-import { ANY, BOOLEAN, Known, NOTHING, NUMBER, PLAIN, type Value } from '../code/value';
+import { ANY, BOOLEAN, type Built, Known, NOTHING, NUMBER, PLAIN, type Value } from '../code/value';
+import { fixedItems } from '../values/arrays';
 import { change, storable } from '../values/changes';
 import { isPlainData } from '../values/plain-data';
-import { build } from '../values/unbuilt';
-import { type Call, callText, type Compile, type Group } from './entry';
+import { build, Ref } from '../values/unbuilt';
+import {
+  type Call,
+  callText,
+  type Compile,
+  constantInstance,
+  constantsIn,
+  type Group,
+} from './entry';
 
 function read(typeOf: (self: Value) => number): Compile {
   return (call) => {
     const { c, self, args } = call;
     return c.define(
-      callText(call, build(c, self), [build(c, args[0] ?? NOTHING)]),
+      callText(call, self as Built, [build(c, args[0] ?? NOTHING)]),
       typeOf(self),
       'load',
     );
@@ -19,7 +27,8 @@ function read(typeOf: (self: Value) => number): Compile {
 
 const has = read(() => BOOLEAN);
 const get = read((self) => (self instanceof Known && !isPlainData(self.value) ? ANY : PLAIN));
-const size: Compile = ({ c, self }) => c.attempt(`${c.code(build(c, self))}.size`, NUMBER);
+const size: Compile = ({ c, self }) =>
+  c.attempt(`${c.code(self instanceof Known ? self : build(c, self))}.size`, NUMBER);
 
 function changeable({ c, self, args }: Call): [collection: string, key: string] {
   if (self instanceof Known) throw new Unsupported('changes a captured collection');
@@ -56,7 +65,13 @@ const add: Compile = (call) => {
   return self;
 };
 
+const setOfConstants = constantInstance(({ c, args: [array] }) => {
+  const members = array instanceof Ref ? constantsIn(fixedItems(c, c.read(array.cell))) : undefined;
+  return members && [members];
+});
+
 export const COLLECTIONS: Group[] = [
+  [globalThis, { Set: setOfConstants }],
   [Map.prototype, { get, has, set, size }],
   [Set.prototype, { has, add, size }],
 ];

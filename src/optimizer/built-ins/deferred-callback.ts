@@ -50,7 +50,7 @@ export function deferred(
 }
 
 /** Stands for an argument that a deferred callback must not use. */
-export const UNKNOWABLE = new (class extends Undecided {
+const UNKNOWABLE = new (class extends Undecided {
   readonly type = ANY;
   decide(): never {
     throw new Unsupported('gives fields a callback that looks at their array');

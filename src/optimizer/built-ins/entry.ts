@@ -1,9 +1,10 @@
 // What an entry of the table is, and the makers of the commonest ones.
 import { costly } from '../code/memo';
-import { throws } from '../code/unsupported';
-import { BIGINT, type Built, originOf, Known, NOTHING, type Value } from '../code/value';
+import { throws, Unsupported } from '../code/unsupported';
+import { BIGINT, type Built, originOf, Known, NOTHING, PRIMITIVE, type Value } from '../code/value';
 import type { Compiler } from '../values/compiler';
 import { primitiveOf } from '../values/conversions';
+import { fresh } from '../values/unbuilt';
 
 export interface Call {
   readonly c: Compiler;
@@ -67,6 +68,34 @@ export const pure = (resultType: number): Compile => real(resultType, false);
 
 /** The same, but it may throw, so it is called even if its result is not used. */
 export const fallible = (resultType: number): Compile => real(resultType, true);
+
+/** For a type whose instance, if it is made of constants and only read, can be made once. */
+export function constantInstance(
+  argumentsOf: (call: Call) => unknown[] | undefined,
+): Pick<Entry, 'compile' | 'construct'> {
+  const construct: Compile = (call) => {
+    const args = argumentsOf(call);
+    if (!args) throw new Unsupported(`makes another ${call.entry.name} for each record`);
+    try {
+      const made = new Known(Reflect.construct(call.entry.fn, args));
+      fresh.add(made);
+      return made;
+    } catch {
+      throw throws();
+    }
+  };
+  const compile: Compile = ({ entry }) => {
+    throw new Unsupported(`calls ${entry.name} without new`);
+  };
+  return { compile, construct };
+}
+
+/** Undefined unless they are all constant primitives. */
+export function constantsIn(values: readonly Value[] | undefined): unknown[] | undefined {
+  return values?.every((value) => value instanceof Known && value.is(PRIMITIVE))
+    ? values.map((value) => (value as Known).value)
+    : undefined;
+}
 
 /** The same entry for each of these names. */
 export const allOf = (names: string, compile: Compile): Record<string, Compile> =>

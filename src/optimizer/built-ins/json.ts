@@ -1,12 +1,14 @@
 import { CELL_BYTES } from '../../io/scan/json-cells';
 import { JsonScanner } from '../../io/scan/scan-json';
 import { kernels } from '../../io/scan/text-memory';
-import { Unsupported } from '../code/unsupported';
-import { NUMBER, STRING, UNDEFINED } from '../code/value';
-import { joined } from '../values/conversions';
+import { costly } from '../code/memo';
+import { throws, Unsupported } from '../code/unsupported';
+import { BIGINT, NUMBER, Real, STRING, UNDEFINED } from '../code/value';
+import { expectType, joined, primitiveOf } from '../values/conversions';
 import { JsonDocument } from '../values/json';
 import { Slice } from '../values/slice';
-import { cases } from '../values/unbuilt';
+import { Items } from '../values/objects';
+import { cases, Ref } from '../values/unbuilt';
 import { type Compile, fallible, type Group } from './entry';
 
 const parse: Compile = ({ c, entry, args }) => {
@@ -34,4 +36,23 @@ const parse: Compile = ({ c, entry, args }) => {
   });
 };
 
-export const JSON_TEXT: Group[] = [[JSON, { parse, stringify: fallible(STRING | UNDEFINED) }]];
+/** An array of primitives is a usual way to make one key of several. */
+const stringify: Compile = (call) => {
+  const { c, args } = call;
+  const contents = args.length === 1 && args[0] instanceof Ref && c.read(args[0].cell);
+  if (!(contents instanceof Items)) return fallible(STRING | UNDEFINED)(call);
+  if ('toJSON' in Array.prototype)
+    throw new Unsupported('calls a toJSON that arrays have been given');
+  const items = contents.items
+    .map((item) => primitiveOf(c, item))
+    .map((item) => (item instanceof Real ? expectType(c, item, ~BIGINT) : item));
+  if (items.some(({ type }) => type & BIGINT)) throw throws();
+  return costly(
+    c,
+    c.invoke(call.entry.fn, `[${items.map((item) => c.code(item)).join(', ')}]`),
+    STRING,
+    items,
+  );
+};
+
+export const JSON_TEXT: Group[] = [[JSON, { parse, stringify }]];

@@ -1,11 +1,11 @@
 import { throws, Unsupported } from '../code/unsupported';
-import { BOOLEAN, DATA, FOREIGN, Known, NOTHING, PRIMITIVE, Real, type Value } from '../code/value';
+import { Known, NOTHING, PRIMITIVE, type Value } from '../code/value';
 import { expectArray, expectFixedItems } from '../values/arrays';
 import type { Compiler } from '../values/compiler';
-import { expectType, primitiveOf } from '../values/conversions';
-import { arrayOf, Members, objectOf } from '../values/objects';
-import { build, identityOf, opened } from '../values/unbuilt';
-import { ownEntries } from '../values/own-entries';
+import { primitiveOf } from '../values/conversions';
+import { arrayOf, objectOf } from '../values/objects';
+import { opened } from '../values/unbuilt';
+import { hasMember, ownEntries } from '../values/own-entries';
 import type { Compile, Group } from './entry';
 
 /** For a function that lists an object's own members. */
@@ -47,18 +47,7 @@ const assign: Compile = ({ c, args: [target = NOTHING, ...sources] }) => {
 };
 
 const hasOwn: Compile = ({ c, args: [object = NOTHING, key = NOTHING] }) =>
-  opened(c, object, (each) => {
-    if (each instanceof Members && key instanceof Known)
-      return new Known(each.fields.has(nameIn(c, key)));
-    const real = build(c, identityOf(each));
-    if (!(real instanceof Real) || real.type & FOREIGN)
-      throw new Unsupported('looks into an object that is more than data');
-    return c.define(
-      `Object.hasOwn(${expectType(c, real, DATA).code}, ${c.code(primitiveOf(c, key))})`,
-      BOOLEAN,
-      'load',
-    );
-  });
+  opened(c, object, (each) => hasMember(c, each, primitiveOf(c, key), true));
 
 export const OBJECTS: Group[] = [
   [

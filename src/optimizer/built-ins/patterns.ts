@@ -12,7 +12,14 @@ import { joined, primitiveOf } from '../values/conversions';
 import { type Separator, textSeparator } from '../values/fields';
 import { Slice } from '../values/slice';
 import { build, cases, fresh } from '../values/unbuilt';
-import { type Call, callText, type Compile, type Group } from './entry';
+import {
+  type Call,
+  callText,
+  type Compile,
+  constantInstance,
+  constantsIn,
+  type Group,
+} from './entry';
 
 /** Such as `RegExp.$1`, which only a real match sets. */
 const LAST_MATCH = /\bRegExp\s*(\[|\.\s*(\$|last|left|right|input))|=\s*RegExp\b(?!\s*[(.])/;
@@ -106,6 +113,7 @@ function ofPattern(type: number, answer: Answer): Compile {
 }
 
 export const PATTERNS: Group[] = [
+  [globalThis, { RegExp: constantInstance(({ args }) => constantsIn(args)) }],
   [RegExp.prototype, { test: ofPattern(BOOLEAN, asTruth), exec: ofPattern(DATA | NULL, asMatch) }],
   [
     String.prototype,

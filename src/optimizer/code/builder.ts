@@ -64,11 +64,15 @@ export class Builder {
   private variables = 0;
   private spent = 0;
 
-  constructor(private readonly mayAbandon: boolean) {}
+  /** Where in the user's code it is. */
+  where: Unsupported['where'];
+
+  constructor(public mayAbandon: boolean) {}
 
   /** The statement that gives up on the record. */
   get exit(): string {
-    if (this.label === undefined) throw new Unsupported('gives a value that cannot always be built', 'whole');
+    if (this.label === undefined)
+      throw new Unsupported('gives a value that cannot always be built', 'whole');
     return `break ${this.label};`;
   }
 
@@ -260,6 +264,7 @@ export class Builder {
         if (end instanceof Unsupported && end.kind !== 'whole')
           this.block.push({ text: this.exit, is: 'effect' });
         else if (!(end instanceof Dropped)) throw end;
+        if (end instanceof Unsupported) end.where ??= this.where;
         outcome = end;
       }
       state = this.state;

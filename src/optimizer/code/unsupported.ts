@@ -17,5 +17,9 @@ export class Unsupported {
 
 export const throws = (): Unsupported => new Unsupported('throws', 'error');
 
+export function fail(): never {
+  throw throws();
+}
+
 /** Thrown where no record gets any further. */
 export class Dropped {}

@@ -59,12 +59,14 @@ export interface Span {
   readonly end: string;
 }
 
+export type ColumnBounds = Bounds & { readonly column: number };
+
 export interface Traits {
   /** The text of which it is a pure function, if it depends on nothing else. */
   readonly spans?: readonly Span[];
   /** The coded columns of which it is a pure function, if it depends on nothing else. */
   readonly coded?: readonly number[];
-  readonly bounds?: Bounds;
+  readonly bounds?: ColumnBounds;
   /** The flag of which this is the opposite. */
   readonly negates?: Real;
   /** It is an instance of this class, and its fields are plain data. */

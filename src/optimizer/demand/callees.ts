@@ -1,7 +1,7 @@
 // Which function a call reaches, where that is the same for every record.
 import { chainOf, isObject, ownValue } from '../../closure/common/reflection';
 import { Definition, type Variable } from '../../closure/source/definition';
-import { fixedKey, isFunction, type Node } from '../../closure/source/syntax';
+import { fixedKey, isFunction, type Node, writerOf } from '../../closure/source/syntax';
 
 /** A parameter that always holds an object with the methods of `sample`. */
 export interface State {
@@ -22,6 +22,12 @@ export function calleeOf(
       : capturedAt(definition, callee.object);
     const key = fixedKey(callee.property, callee.computed);
     if (!isObject(holder) || key === undefined || Definition.mayAssign(key)) return undefined;
+    if (
+      holder !== state?.sample &&
+      typeof holder !== 'function' &&
+      mayChange(definition, callee.object)
+    )
+      return undefined;
     const owner = chainOf(holder).find((link) => Object.hasOwn(link, key));
     if (owner) Definition.ofMembers(owner, key);
     return definitionOf(owner && ownValue(owner, key));
@@ -30,6 +36,16 @@ export function calleeOf(
   if (!variable) return definitionOf(capturedAt(definition, callee));
   const value = onlyValueOf(variable);
   return value && isFunction(value) ? definition.inner(value) : undefined;
+}
+
+/** Whether a captured object is used for more than reading its members by name. */
+function mayChange(definition: Definition, holder: Node): boolean {
+  const name = definition.textOf(holder);
+  return definition.nodes.some(({ parent }, index, nodes) => {
+    const use = nodes[index];
+    if (use.type !== 'Identifier' || use.name !== name) return false;
+    return parent?.type !== 'MemberExpression' || parent.computed || writerOf(parent) !== undefined;
+  });
 }
 
 const definitionOf = (fn: unknown): Definition | undefined =>

@@ -2,7 +2,14 @@
 // branch and understands little: a use that it does not know needs the whole value.
 import { isObject } from '../../closure/common/reflection';
 import { Definition, isConstant, type Variable } from '../../closure/source/definition';
-import { fixedKey, isClass, type Node, type NodeOf, writerOf } from '../../closure/source/syntax';
+import {
+  contains,
+  fixedKey,
+  isClass,
+  type Node,
+  type NodeOf,
+  writerOf,
+} from '../../closure/source/syntax';
 import { calleeOf, capturedAt, functionAround, onlyValueOf, type State, stateOf } from './callees';
 import {
   demandOfItem,
@@ -64,7 +71,11 @@ class Uses {
     switch (pattern.type) {
       case 'Identifier': {
         const meaning = this.definition.meaningOf(pattern);
-        return meaning.is !== 'local' || this.ofVariable(meaning.variable);
+        // A variable of the code around this function outlives the call.
+        const isOwn =
+          meaning.is === 'local' &&
+          contains(this.definition.node, meaning.variable.scope.block as Node);
+        return !isOwn || this.ofVariable(meaning.variable);
       }
       case 'AssignmentPattern':
         return either(PRESENCE, this.ofPattern(pattern.left));

@@ -1,7 +1,7 @@
 // Following a call: into the function's own code, or to the entry of a built-in.
 import { nameOf } from '../../closure/common/reflection';
 import { Definition } from '../../closure/source/definition';
-import { fixedKey, isClass, type NodeOf } from '../../closure/source/syntax';
+import { contains, fixedKey, isClass, type NodeOf } from '../../closure/source/syntax';
 import { builtInFor, methodsNamed } from '../built-ins/table';
 import { throws, Unsupported } from '../code/unsupported';
 import {
@@ -237,11 +237,14 @@ export class Interpreter extends Compiler {
   }
 }
 
-/** So that `this` is never used too early, which would throw. */
-function callsSuperFirst(constructor: Definition): boolean {
-  const text = constructor.textOf(constructor.node);
-  const first = /\bsuper\([^;]*;/.exec(text);
-  return (
-    first !== null && !/\b(this|return|if)\b/.test(text.slice(0, first.index + first[0].length))
+/** So that `this` is made once, and never used too early, which would throw. */
+function callsSuperFirst({ node, nodes }: Definition): boolean {
+  const [first] = (node.body as NodeOf<'BlockStatement'>).body;
+  const call = first?.type === 'ExpressionStatement' ? first.expression : undefined;
+  if (call?.type !== 'CallExpression' || call.callee.type !== 'Super') return false;
+  return !nodes.some((other) =>
+    other.type === 'Super'
+      ? other !== call.callee && contains(node, other)
+      : other.type === 'ThisExpression' && contains({ start: node.start, end: call.end }, other),
   );
 }

@@ -49,7 +49,8 @@ export class Frame {
       // Sloppy code gives a function in a block a second variable.
       if (fn && node !== call.definition.node)
         throw new Unsupported('declares a function in a block');
-      if (fn && variable.defs.length > 1) throw new Unsupported('declares a name twice');
+      if (variable.defs.length > 1 && (fn || declared.type === 'Parameter'))
+        throw new Unsupported('declares a name twice');
       if (fn) c.write(cell, new Lambda(call.definition.inner(fn), this));
     }
   }
@@ -74,11 +75,16 @@ export class Frame {
 
   /** Runs the compilation of a node, and says where it was if that is not supported. */
   at<T>(node: Node, work: () => T): T {
+    const { c } = this;
+    const outer = c.where;
+    c.where = { definition: this.call.definition, node };
     try {
       return work();
     } catch (end) {
-      if (end instanceof Unsupported) end.where ??= { definition: this.call.definition, node };
+      if (end instanceof Unsupported) end.where ??= c.where;
       throw end;
+    } finally {
+      c.where = outer;
     }
   }
 }

@@ -1,13 +1,11 @@
 import { types } from 'node:util';
 import { chainOf } from '../../closure/common/reflection';
 import { costly } from '../code/memo';
-import { throws, Unsupported } from '../code/unsupported';
+import { Unsupported } from '../code/unsupported';
 import {
   BIGINT,
   BOOLEAN,
-  type Built,
   originOf,
-  DATA,
   FALSE,
   FOREIGN,
   Known,
@@ -21,9 +19,8 @@ import {
 } from '../code/value';
 import { compare, type Comparison } from '../values/comparisons';
 import type { Compiler } from '../values/compiler';
-import { expectType, joined, numberOf, primitiveOf } from '../values/conversions';
-import { Members } from '../values/objects';
-import { isPlainData } from '../values/plain-data';
+import { joined, numberOf, primitiveOf } from '../values/conversions';
+import { hasMember } from '../values/own-entries';
 import { build, cases, identityOf, opened, truthOf, type Unbuilt } from '../values/unbuilt';
 import { Lambda } from './frame';
 import { forKey } from './members';
@@ -48,7 +45,7 @@ const isBig = (value: Value): boolean => (value.type & ~NULLISH) === BIGINT;
 
 export function binary(c: Compiler, operator: string, left: Value, right: Value): Value {
   if (operator === 'in')
-    return forKey(c, left, (key) => opened(c, right, (object) => has(c, object, key)));
+    return forKey(c, left, (key) => opened(c, right, (object) => hasMember(c, object, key, false)));
   if (operator === 'instanceof') return opened(c, left, (value) => isInstance(c, value, right));
   if (operator[0] === '!')
     return c.not(compare(c, `=${operator.slice(1)}` as Comparison, left, right));
@@ -104,22 +101,6 @@ function nameOfType(c: Compiler, value: Value): Value {
   if (!name && value instanceof Real)
     return c.pure(`typeof ${value.code}`, STRING, originOf([value]));
   return new Known(name ?? (value instanceof Lambda ? 'function' : 'object'));
-}
-
-function has(c: Compiler, object: Value, key: Built): Value {
-  if (object.is(PRIMITIVE)) throw throws();
-  if (object instanceof Members && key instanceof Known) {
-    const name = String(key.value);
-    return new Known(object.fields.has(name) || name in object.prototype);
-  }
-  const real = build(c, identityOf(object));
-  if (real instanceof Known ? !isPlainData(real.value) : real.type & FOREIGN)
-    throw new Unsupported('looks into an object that is more than data');
-  return c.define(
-    `${c.code(key)} in ${c.code(real instanceof Real ? expectType(c, real, DATA) : real)}`,
-    BOOLEAN,
-    'load',
-  );
 }
 
 function isInstance(c: Compiler, value: Value, type: Value): Value {

@@ -95,9 +95,15 @@ function execute(frame: Frame, node: Node): void {
         const first = frame.inner(node);
         const { init } = node as NodeOf<'ForStatement'>;
         if (init) (init.type === 'VariableDeclaration' ? execute : evaluate)(first, init);
-        turn(first, node, 0);
+        turn(first.renewed(node), node, 0);
         return land(frame, 'break');
       }
+      case 'DoWhileStatement':
+        leavingLoop(
+          frame,
+          (run) => void repeat(c, () => run(frame, node.body, () => testOf(frame, node))),
+        );
+        return;
       case 'ForOfStatement':
         opened(c, evaluate(frame, node.right), (array) =>
           done(() => turnOver(frame, node, array))(),
@@ -130,7 +136,7 @@ function chooseCase(
 
 type Loop = NodeOf<'ForStatement' | 'WhileStatement'>;
 
-const testOf = (frame: Frame, { test }: Loop): Built =>
+const testOf = (frame: Frame, { test }: Pick<Loop, 'test'>): Built =>
   test ? truthOf(frame.c, evaluate(frame, test)) : TRUE;
 
 /** A loop is written out turn by turn, for as long as every record is known to take the next. */

@@ -1,5 +1,4 @@
-import { log } from '../../base/log';
-import type { Bounds, Demand, JsonPath, Shape } from '../../io/scan/scan';
+import type { Demand, JsonPath, Shape } from '../../io/scan/scan';
 import { AsWritten, builtInput } from '../as-written';
 import { dropUnused } from '../code/drop-unused';
 import { postpone } from '../code/postpone';
@@ -8,6 +7,7 @@ import { Unsupported } from '../code/unsupported';
 import { loopText } from '../loop';
 import { Interpreter } from '../reading/calls';
 import type { Compiler, Surroundings } from '../values/compiler';
+import { fault } from './fault';
 import { scannedRow } from './inputs';
 import { type Stage, StageWriter } from './stage-writer';
 
@@ -97,34 +97,4 @@ export function compileStage(
       asWritten.set(writer.culprit, end);
     }
   }
-}
-
-/** Follows the steps with each column known only by its bounds, and sees whether a row can get through. */
-export function dropsEveryRow(
-  request: Request,
-  shape: Shape,
-  bounds: readonly (Bounds | undefined)[],
-): boolean {
-  const c = new Interpreter(request.surroundings, false);
-  const writer = new StageWriter(c, request, new Map());
-  try {
-    writer.writeScanned(() => scannedRow(c, shape, request.demand, bounds).value);
-  } catch (end) {
-    if (!(end instanceof Unsupported)) fault(end);
-    return false;
-  }
-  return writer.dropsAll && c.exits === 0;
-}
-
-let hasWarned = false;
-
-/** No job need fail for a fault of the optimizer's own. */
-function fault(error: unknown): Unsupported {
-  if (!hasWarned)
-    log(
-      'WARN',
-      `The optimizer met a fault, so a stage runs as written. Please report it: ${(error as Error).stack}`,
-    );
-  hasWarned = true;
-  return new Unsupported('met a fault in the optimizer');
 }

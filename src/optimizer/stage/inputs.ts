@@ -73,7 +73,10 @@ function cellOf(
     case 'coded': {
       const entry = `${c.eachBatch(`${columnText(column)}.dictionary.entries`)}[${codeOf(c, column).code}]`;
       if (typeof bounds?.low !== 'string') return c.pure(entry, PRIMITIVE, { coded: [column] });
-      return c.pure(entry, mayBeNull ? STRING | NULL : STRING, { coded: [column], bounds });
+      return c.pure(entry, mayBeNull ? STRING | NULL : STRING, {
+        coded: [column],
+        bounds: { ...bounds, column },
+      });
     }
     case 'number':
     case 'time':
@@ -83,7 +86,7 @@ function cellOf(
         bounds && (type === 'number' || [bounds.low, bounds.high].every(Number.isSafeInteger));
       const traits = {
         bounds: isExact
-          ? { ...bounds, others: bounds.others.filter((other) => other !== null) }
+          ? { ...bounds, column, others: bounds.others.filter((other) => other !== null) }
           : undefined,
       };
       const number = c.pure(entryOf(c, column, 'numbers'), NUMBER, traits);

@@ -53,9 +53,17 @@ function partsOf(c: Compiler, key: Value, depth = 0): Value[] {
 }
 
 /** A key that is made of dictionary entries, or of a few bytes, is looked up only when they are new. */
-function slotOf(c: Compiler, key: Value, { of, owner }: NonNullable<Merging['slots']>): Real {
+function slotOf(
+  c: Compiler,
+  key: Value,
+  value: Value,
+  { of, owner }: NonNullable<Merging['slots']>,
+): Real {
   const { coded, spans } = originOf(partsOf(c, key));
   const find = (): Real => c.define(of(c.code(build(c, key))), NUMBER, 'effect');
+  // A key that a merge can change may later equal others.
+  const merged = new Set(allIn(c, value));
+  if ([...allIn(c, key)].some((part) => part instanceof Ref && merged.has(part))) return find();
   if (coded) return remembered(c, coded, NUMBER, find, owner);
   return spans && spans.length <= MAX_SPANS ? cachedSlot(c, spans, find, owner) : find();
 }
@@ -71,10 +79,12 @@ interface Merge {
 
 export function mergeInto(c: Compiler, { merging, key, value, need, merges }: Merge): void {
   const prototype = merges && classOfState(c, value, merges);
-  if (key) c.emit(`slot = ${slotOf(c, key, merging.slots!).code};`);
+  if (key) c.emit(`slot = ${slotOf(c, key, value, merging.slots!).code};`);
   const built = (): string => c.code(build(c, value, need ?? PRESENCE));
   const store = (merged: string): Value => (c.emit(merging.store(merged)), NOTHING);
   if (!merges) return void store(merging.merged(built()));
+  // A branch that is left as written could put anything into the state.
+  c.mayAbandon = false;
   const next = (): Value => {
     const state = c.define(merging.state, prototype ? FOREIGN : PLAIN, 'load', { prototype });
     if (prototype)
@@ -95,7 +105,16 @@ export function mergeInto(c: Compiler, { merging, key, value, need, merges }: Me
   c.branch(
     c.define(merging.isFirst, BOOLEAN, 'load'),
     () => store(merging.first(built())),
-    () => wholly(next),
+    () => {
+      try {
+        return next();
+      } catch (end) {
+        // Only the first record takes the other branch, so even an error here is no rare one.
+        throw end instanceof Unsupported
+          ? Object.assign(new Unsupported(end.reason), { where: end.where })
+          : end;
+      }
+    },
   );
 }
 
@@ -113,15 +132,4 @@ function classOfState(
   const prototype = holdsData ? contents.prototype : classOfPlainInstance(first);
   if (!prototype) throw new Unsupported('merges into an object that is more than data');
   return prototype;
-}
-
-/** For a branch that nearly every record takes. */
-function wholly(work: () => Value): Value {
-  try {
-    return work();
-  } catch (end) {
-    throw end instanceof Unsupported
-      ? Object.assign(new Unsupported(end.reason, 'whole'), { where: end.where })
-      : end;
-  }
 }

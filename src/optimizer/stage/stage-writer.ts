@@ -3,8 +3,20 @@
 import { AsWritten, builtInput } from '../as-written';
 import { fork } from '../code/builder';
 import { type Block, linesIn } from '../code/statements';
-import { Dropped, throws, Unsupported } from '../code/unsupported';
-import { ANY, FALSE, FOREIGN, Known, NOTHING, PLAIN, Real, TRUE, type Value } from '../code/value';
+import { Dropped, fail, throws, Unsupported } from '../code/unsupported';
+import {
+  ANY,
+  FALSE,
+  FOREIGN,
+  Known,
+  NOTHING,
+  OBJECT,
+  PLAIN,
+  Real,
+  STRING,
+  TRUE,
+  type Value,
+} from '../code/value';
 import { demandOfItem, type Need, PRESENCE } from '../demand/demand';
 import { type LoopStep, refusePromise, refuseUniterable, type Sink, sinkCode } from '../loop';
 import { type Current, StepWalker } from '../step-walker';
@@ -135,20 +147,25 @@ export class StageWriter extends StepWalker<Value> {
     const step = steps[index];
     if (argument && step.site && !this.asWritten.has(index)) {
       return this.compile(index, () => {
-        const { gains } = c;
+        const { gains, loops } = c;
         const mustGain = this.followsOpaque && argument instanceof Real;
         try {
           const result = c.call(new Known(step.fn), NOTHING, [argument]);
           if (op && result instanceof Real && result.type & FOREIGN)
             c.guard(`!(${result.code} instanceof Promise)`);
           if (op && result instanceof Known && result.value instanceof Promise) throw throws();
-          if (!mustGain || c.gains > gains) return result;
+          // V8 runs a loop over a string's characters better as it was written.
+          const onlyLoops = c.loops > loops && argument.is(STRING);
+          if (c.gains > gains || !(mustGain || onlyLoops)) return result;
+          if (!mustGain) throw new Unsupported('has a loop, and builds all that it is given');
         } catch (end) {
           if (!mustGain || c.gains > gains || !(end instanceof Unsupported)) throw end;
         }
         throw new Unsupported(NO_GAIN);
       });
     }
+    // The key may share an object with the value, which is then built with what both need.
+    if (this.holdsPair && step.site) this.built(this.pair()[0], demandOfItem(needs[index], 0, 2));
     const isOfValue = step.op === 'mapValues' || step.op === 'flatMapValues';
     const need =
       step.op === 'filterKeys' || (isOfValue ? demandOfItem(needs[index], 1, 2) : needs[index]);
@@ -159,6 +176,7 @@ export class StageWriter extends StepWalker<Value> {
     );
     if (op) c.emit(refusePromise(result.code, op));
     this.c.label = undefined;
+    if (step.site && !this.holdsPair) this.current = distrusted(c, this.current as Value);
     this.dropsAll = false;
     this.followsOpaque ||= step.site !== undefined;
     return result;
@@ -258,6 +276,8 @@ export class StageWriter extends StepWalker<Value> {
   }
 }
 
-function fail(): never {
-  throw throws();
+/** A function that was given an object may have put accessors on it. */
+function distrusted(c: Compiler, record: Value): Value {
+  const built = record.type & OBJECT ? build(c, record, PRESENCE) : undefined;
+  return built instanceof Real ? new Real(built.code, built.type | FOREIGN) : record;
 }

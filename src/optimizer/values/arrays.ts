@@ -1,7 +1,7 @@
 // What holds for an array in any of its forms.
 import { types } from 'node:util';
 import { throws, Unsupported } from '../code/unsupported';
-import { FOREIGN, Known, Real, type Value } from '../code/value';
+import { FOREIGN, Known, PRIMITIVE, Real, STRING, type Value } from '../code/value';
 import type { Compiler } from './compiler';
 import { Fields } from './fields';
 import { Items } from './objects';
@@ -30,6 +30,8 @@ export function expectArray(c: Compiler, value: Value): Value {
   assumeArraysIterate(c);
   if ((value as Unbuilt).prototype === Array.prototype || isCapturedArray(value))
     return identityOf(value);
+  if (value.is(PRIMITIVE))
+    throw value.type & STRING ? new Unsupported('iterates over a string') : throws();
   const real = value instanceof Known ? value : build(c, identityOf(value));
   if (!(real instanceof Real) || real.type & FOREIGN)
     throw new Unsupported('iterates over something that may not be an array');

@@ -5,6 +5,7 @@ import {
   BOOLEAN,
   type Built,
   Choice,
+  type ColumnBounds,
   originOf,
   FALSE,
   Known,
@@ -96,7 +97,7 @@ function between(c: Compiler, operator: Comparison, a: Built, b: Built): Built {
     const verdict =
       a instanceof Known
         ? TESTS[operator](a.value as Operand, constant)
-        : bounds && within(bounds, operator, constant);
+        : bounds && ask(c, bounds, operator, constant);
     if (verdict !== undefined) return new Known(verdict);
   }
   const expression = `${c.code(a)} ${operator} ${c.code(b)}`;
@@ -104,6 +105,16 @@ function between(c: Compiler, operator: Comparison, a: Built, b: Built): Built {
   return isCheap
     ? c.pure(expression, BOOLEAN, originOf([a, b]))
     : costly(c, expression, BOOLEAN, [a, b]);
+}
+
+function ask(
+  c: Compiler,
+  bounds: ColumnBounds,
+  operator: Comparison,
+  constant: Operand,
+): boolean | undefined {
+  c.questions.push([bounds.column, (others) => within(others, operator, constant)]);
+  return within(bounds, operator, constant);
 }
 
 /** The outcome for every value within the bounds, if they all have the same. */

@@ -1,4 +1,5 @@
 import { isNativeSource, nameOf, ownValue, sourceOf } from '../../closure/common/reflection';
+import type { Bounds } from '../../io/scan/scan';
 import type { Region } from '../../io/scan/text-memory';
 import { Builder } from '../code/builder';
 import { Unsupported } from '../code/unsupported';
@@ -17,8 +18,14 @@ export interface Surroundings {
 export abstract class Compiler extends Builder {
   /** The properties of built-in types and of classes that the loop takes for granted. */
   readonly assumptions: (readonly [holder: object, key: PropertyKey, value: unknown])[] = [];
+  /** What has been asked of each column's bounds. */
+  readonly questions: [column: number, ask: (bounds: Bounds) => boolean | undefined][] = [];
   /** How often it has spared a record work that is worth a guard. */
   gains = 0;
+  /** How many loops it has written. */
+  loops = 0;
+  /** The objects whose parts are being built. */
+  readonly building = new Set<Value>();
   usesScratch = false;
   copiesText = false;
   /** When the innermost loop that is being written began, on the clock of cells. */

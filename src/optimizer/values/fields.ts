@@ -175,6 +175,7 @@ export class Fields extends Contents {
   next(c: Compiler, start: string, position: Built): [item: Value, next: Real] {
     const { text, separator } = this.selection;
     const end = c.pure(separator.find(text, start), NUMBER).code;
+    c.gains++;
     return [this.itemAt(c, start, position), c.pure(separator.after(text, end), NUMBER)];
   }
 

@@ -94,6 +94,10 @@ export class JsonValue extends Undecided {
     return this.child(key.value);
   }
 
+  has(c: Compiler, key: Value): Built | undefined {
+    return isOwnName(key) ? this.child(key.value).kindIs(c, '>=', JsonKind.NULL) : undefined;
+  }
+
   decide(c: Compiler): Value {
     const { cells, parse } = this.document;
     const number = (): Value =>

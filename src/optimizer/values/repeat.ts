@@ -55,6 +55,7 @@ export function repeat(c: Compiler, turn: () => Built): Value {
       for (const [cell, { code }] of variables)
         c.emit(`${code} = ${c.code(firsts.get(cell)!)};`, 'effect', code);
       c.block.push({ head: 'for (;;)', body });
+      c.loops++;
       load();
       return NOTHING;
     }

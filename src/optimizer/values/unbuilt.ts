@@ -100,11 +100,11 @@ export function build(c: Compiler, value: Value, demand: Demand = true): Built {
     if (each instanceof Real && each.traits.holds && !covers(each.traits.holds, demand))
       throw new Unsupported('puts one object in two places', 'whole');
     if (each instanceof Known && fresh.has(each))
-      throw new Unsupported('hands on a regular expression');
+      throw new Unsupported('hands on a regular expression or a set');
     if (!(each instanceof Unbuilt)) return each;
     if (each instanceof Contents && each.ref.born < c.loopBegan && !each.isFlat)
       throw new Unsupported('builds, in a loop, an object from outside it');
-    const real = each.build(c, demand);
+    const real = buildOnce(c, each, demand);
     if (each instanceof Contents) {
       c.write(each.ref.cell, real);
       c.made.add(c.code(real));
@@ -112,6 +112,16 @@ export function build(c: Compiler, value: Value, demand: Demand = true): Built {
     return real;
   });
   return collapse(c, built);
+}
+
+function buildOnce(c: Compiler, value: Unbuilt, demand: Demand): Built {
+  if (c.building.has(value)) throw new Unsupported('makes an object that holds itself', 'whole');
+  c.building.add(value);
+  try {
+    return value.build(c, demand);
+  } finally {
+    c.building.delete(value);
+  }
 }
 
 /** Constants that stand for an object which the function as written makes anew for each record. */

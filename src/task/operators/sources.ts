@@ -27,23 +27,37 @@ export function readFiles(
     const reader = readSplit(source, split, scope.io, scan);
     for (let batch = reader.next(); batch; batch = reader.next()) yield batch;
   }
-  const scanned = (scan?: Scan) => metered(scope, batches(scan));
-  const isWorthIt = isWorthScanning(source, split, scope.io.settings);
-  return new Flow(scanned() as Stream<never>, [], {
-    scope,
-    scanned: isWorthIt ? scanned : undefined,
-  });
+  const read = (scan?: Scan): Stream<ScannedBatch> => metered(scope, batches(scan));
+  const pruned = source.format === 'parquet' ? (scan: Scan) => read(onlyDemandOf(scan)) : undefined;
+  const scanned = isWorthScanning(source, split, scope.io.settings) ? read : pruned;
+  return new Flow(read() as Stream<never>, [], { scope, scanned });
 }
 
-/** Opening a Parquet file costs more than compiling a loop, and all of the file may be skipped. */
+/** A byte of Parquet holds about this much text. */
+const PARQUET_DENSITY = 8;
+
 export function isWorthScanning(source: Source, { ranges }: Split, settings: Settings): boolean {
-  if (source.format === 'parquet') return true;
+  const bytes = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+  const least = settings.get('spark.optimizer.minInputSize');
+  // What is skipped in a remote file saves a request, however small it is.
+  if (source.format === 'parquet')
+    return bytes * PARQUET_DENSITY >= least || !ranges[0].url.startsWith('file:');
   const isText =
     source.format === 'text'
       ? !source.delimiter
       : source.format === 'csv' || source.format === 'json';
-  const bytes = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
-  return isText && bytes >= settings.get('spark.optimizer.minInputSize');
+  return isText && bytes >= least;
+}
+
+/** For a reader that is to build its rows, and leave out what is not used. */
+function onlyDemandOf({ demand }: Scan): Scan {
+  return {
+    demand,
+    wants: () => false,
+    pathsOf: () => [],
+    rulesOut: () => false,
+    region: () => undefined,
+  };
 }
 
 export function* readCustom(scope: TaskScope, node: NodeOf<'custom'>, partition: number): Stream {
