@@ -41,6 +41,8 @@ class Wanted {
 
 let cellsBase: usize = 0;
 let gaveUp = false;
+let keysSeen: usize = 0;
+const KEY_LENGTHS = memory.data(256);
 
 /** Refuses a text that may be valid. */
 function giveUp(): usize {
@@ -61,16 +63,22 @@ function skipSpace(at: usize): usize {
   return at;
 }
 
-/** The first quote, backslash or control character. */
+/** A bit for each quote, backslash or control character among 16 bytes. */
+@inline
+function stops(at: usize): i32 {
+  const block = v128.load(at);
+  // Flipping one bit moves the quote to 32, and keeps the control characters below it.
+  const flipped = v128.xor(block, i8x16.splat(2));
+  const low = i8x16.eq(i8x16.min_u(flipped, i8x16.splat(32)), flipped);
+  return i8x16.bitmask(v128.or(low, i8x16.eq(block, i8x16.splat(BACKSLASH as i8))));
+}
+
+/** The first of those. */
 @inline
 function plainEnd(at: usize): usize {
   let found = 0;
   do {
-    const block = v128.load(at);
-    // Flipping one bit moves the quote to 32, and keeps the control characters below it.
-    const flipped = v128.xor(block, i8x16.splat(2));
-    const low = i8x16.eq(i8x16.min_u(flipped, i8x16.splat(32)), flipped);
-    found = i8x16.bitmask(v128.or(low, i8x16.eq(block, i8x16.splat(BACKSLASH as i8))));
+    found = stops(at);
     at += 16;
   } while (!found);
   return at - 16 + ctz(found);
@@ -196,6 +204,20 @@ function memberNamed(parent: usize, key: usize, length: usize): usize {
   return member;
 }
 
+/**
+ * Like `plainEnd`. Most keys are as long as the one in their place in the last record. Where that is
+ * so, the processor goes on with the guess, and need not wait for the search.
+ */
+@inline
+function keyEnd(key: usize): usize {
+  const place = KEY_LENGTHS + (keysSeen++ & 255);
+  const guess = load<u8>(place) as usize;
+  if ((ctz(stops(key)) as usize) == guess) return key + guess;
+  const end = plainEnd(key);
+  store<u8>(place, min<usize>(end - key, 16));
+  return end;
+}
+
 function members(at: usize, filter: u32, parent: usize, depth: i32): usize {
   if (depth > MAX_DEPTH) return giveUp();
   at = skipSpace(at);
@@ -203,7 +225,7 @@ function members(at: usize, filter: u32, parent: usize, depth: i32): usize {
   while (unit(at) == QUOTE) {
     const key = at + 1;
     let wanted: usize = 0;
-    at = plainEnd(key);
+    at = keyEnd(key);
     if (unit(at) == QUOTE) {
       if (filter & filterBit(key, at - key)) wanted = memberNamed(parent, key, at - key);
       at++;
@@ -237,6 +259,7 @@ function elements(at: usize, depth: i32): usize {
 function record(start: usize, end: usize, table: usize, cells: usize): usize {
   cellsBase = cells;
   gaveUp = false;
+  keysSeen = 0;
   const cellsEnd = cells + changetype<Wanted>(table).stride;
   for (let cell = cells; cell < cellsEnd; cell += CELL_BYTES) store<i32>(cell, MISSING);
   // Nothing reads on past a zero, so nothing else has to look for the end.
