@@ -5,9 +5,12 @@ import { ShapedParser } from './shapes';
 
 const SHAPE: Shape = { kind: 'json' };
 
+let loaded: typeof JsonRows | undefined;
+
 /** It loads WebAssembly, which works only if there is a region. */
 const jsonRows = (): typeof JsonRows =>
-  (require('../scan/scan-json-rows') as typeof import('../scan/scan-json-rows')).JsonRows;
+  (loaded ??= (require('../scan/scan-json-rows') as typeof import('../scan/scan-json-rows'))
+    .JsonRows);
 
 /** Prepares the chunks of one file for the kernel, if the loop wants them and there is room. */
 export class JsonScanning {
