@@ -41,10 +41,11 @@ export function* readCsv(
 /** Prepares a chunk for the kernel, if the loop wants it and there is room. */
 function scanning(scan: Scan, plan: ScanPlan, rows: RowCollector) {
   let region: Region | undefined;
+  let Rows: typeof CsvRows | undefined;
   return (chunk: string): CsvRows | undefined => {
     if (!scan.wants(plan.shape) || !(region ??= scan.region())) return undefined;
     // It loads WebAssembly, which works only if there is a region.
-    const { CsvRows } = require('../scan/scan-csv') as typeof import('../scan/scan-csv');
-    return CsvRows.of(chunk, plan, rows, region);
+    Rows ??= (require('../scan/scan-csv') as typeof import('../scan/scan-csv')).CsvRows;
+    return Rows.of(chunk, plan, rows, region);
   };
 }

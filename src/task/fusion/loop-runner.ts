@@ -77,21 +77,15 @@ export class LoopRunner {
       : (this.optimizer ??= optimizerFor(this.scope!, this.steps, this.sink));
   }
 
-  *run(batch: Batch | ScannedBatch): Stream {
-    const { steps, sink, fns } = this;
+  run(batch: Batch | ScannedBatch): Stream {
     const stage = this.stageFor(batch);
-    if (stage) {
-      if (this.compiled?.[0] !== stage)
-        this.compiled = [stage, compiledLoop(steps, sink, stage.text)];
-      yield* this.compiled[1](batch, fns, sink, stage.constants);
-      return this.optimizer!.judge(stage, batch.length);
-    }
+    if (stage) return this.runCompiled(stage, batch);
+    const { steps, sink, fns } = this;
     const isPairs = batch instanceof PairBatch;
     const loop = (this.plain[Number(isPairs)] ??= plainLoop(steps, sink, isPairs));
-    yield* loop(
-      batch instanceof ScannedBatch
-        ? Array.from({ length: batch.length }, (_, row) => batch.record(row))
-        : batch,
+    if (!(batch instanceof ScannedBatch)) return loop(batch, fns, sink);
+    return loop(
+      Array.from({ length: batch.length }, (_, row) => batch.record(row)),
       fns,
       sink,
     );
@@ -101,6 +95,14 @@ export class LoopRunner {
     if (!this.optimizer) return;
     this.scope!.noteLoop(this.optimizer.report());
     this.optimizer.close();
+  }
+
+  private *runCompiled(stage: CompiledStage, batch: Batch | ScannedBatch): Stream {
+    const { steps, sink, fns } = this;
+    if (this.compiled?.[0] !== stage)
+      this.compiled = [stage, compiledLoop(steps, sink, stage.text)];
+    yield* this.compiled[1](batch, fns, sink, stage.constants);
+    this.optimizer!.judge(stage, batch.length);
   }
 
   /** Of built records, only strings leave anything to gain. */
