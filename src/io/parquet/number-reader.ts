@@ -100,6 +100,8 @@ export class NumberReader implements ColumnReader {
 function lookUp(entries: Float64Array, codes: Int32Array, from: number, to: Float64Array): void {
   const count = to.length | 0;
   let i = 0;
+  // The odd ones go first: code after a long loop is not yet known to V8 when it optimises that.
+  while (i < count % 4) to[i++] = entries[codes[from++]];
   // V8 checks the arrays anew in each round, which takes longer than a look-up.
   for (; i + 4 <= count; i += 4, from += 4) {
     const a = entries[codes[from]];
@@ -111,7 +113,6 @@ function lookUp(entries: Float64Array, codes: Int32Array, from: number, to: Floa
     to[i + 2] = c;
     to[i + 3] = d;
   }
-  while (i < count) to[i++] = entries[codes[from++]];
 }
 
 /** Moves the first `count` numbers to the rows that are not null. It has no branch to mispredict. */

@@ -61,7 +61,8 @@ export class LoopRunner {
     private readonly sink: Sink,
     private readonly scope?: TaskScope,
   ) {
-    this.fns = steps.map((step) => step.fn);
+    // Unlike `map`, this always makes one kind of array, so a loop that reads it stays optimised.
+    this.fns = Array.from(steps, (step) => step.fn);
     this.untilWorthIt = scope
       ? scope.io.settings.get('spark.optimizer.minInputSize') / RECORD_BYTES
       : Infinity;
