@@ -20,9 +20,12 @@ export function optimizerFor(
   sink: Sink,
 ): Optimizer | undefined {
   if (!scope.io.settings.get('spark.optimizer.enabled')) return undefined;
-  const Loaded = (loaded ??= load());
-  return Loaded
-    ? new Loaded(steps, sink, { task: scope, isBroadcast, fieldsOfCounter })
+  if (Loaded === undefined) {
+    // If an interrupt cuts the loading short, what is half loaded is never used.
+    Loaded = false;
+    Loaded = load();
+  }
+  return Loaded ? new Loaded(steps, sink, { task: scope, isBroadcast, fieldsOfCounter })
     : undefined;
 }
 
@@ -34,7 +37,7 @@ function fieldsOfCounter(value: object): readonly string[] | undefined {
   return ownValue(Object.getPrototypeOf(value) ?? {}, COUNTER_FIELDS) as string[] | undefined;
 }
 
-let loaded: typeof Optimizer | false | undefined;
+let Loaded: typeof Optimizer | false | undefined;
 
 function load(): typeof Optimizer | false {
   try {
