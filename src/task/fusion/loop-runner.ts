@@ -25,7 +25,8 @@ export function optimizerFor(
     Loaded = false;
     Loaded = load();
   }
-  return Loaded ? new Loaded(steps, sink, { task: scope, isBroadcast, fieldsOfCounter })
+  return Loaded
+    ? new Loaded(steps, sink, { task: scope, isBroadcast, fieldsOfCounter })
     : undefined;
 }
 
