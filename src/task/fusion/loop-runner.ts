@@ -59,6 +59,8 @@ export class LoopRunner {
   /** How many more built records come before the optimizer is asked about them. */
   private untilWorthIt: number;
   private hasStrings = false;
+  /** The records of the last batch, if a compiled loop ran over it. */
+  private unjudged = 0;
 
   constructor(
     private readonly steps: readonly LoopStep[],
@@ -82,10 +84,17 @@ export class LoopRunner {
       : (this.optimizer ??= optimizerFor(this.scope!, this.steps, this.sink));
   }
 
+  /** Every loop is handed straight on: one more frame could push a user's line out of an error's stack. */
   run(batch: Batch | ScannedBatch): Stream {
-    const stage = this.stageFor(batch);
-    if (stage) return this.runCompiled(stage, batch);
     const { steps, sink, fns } = this;
+    if (this.unjudged > 0) this.optimizer!.judge(this.compiled![0], this.unjudged);
+    const stage = this.stageFor(batch);
+    this.unjudged = stage ? batch.length : 0;
+    if (stage) {
+      if (this.compiled?.[0] !== stage)
+        this.compiled = [stage, compiledLoop(steps, sink, stage.text)];
+      return this.compiled[1](batch, fns, sink, stage.constants);
+    }
     const isPairs = batch instanceof PairBatch;
     const loop = (this.plain[Number(isPairs)] ??= plainLoop(steps, sink, isPairs));
     if (!(batch instanceof ScannedBatch)) return loop(batch, fns, sink);
@@ -100,14 +109,6 @@ export class LoopRunner {
     if (!this.optimizer) return;
     this.scope!.noteLoop(this.optimizer.report());
     this.optimizer.close();
-  }
-
-  private *runCompiled(stage: CompiledStage, batch: Batch | ScannedBatch): Stream {
-    const { steps, sink, fns } = this;
-    if (this.compiled?.[0] !== stage)
-      this.compiled = [stage, compiledLoop(steps, sink, stage.text)];
-    yield* this.compiled[1](batch, fns, sink, stage.constants);
-    this.optimizer!.judge(stage, batch.length);
   }
 
   /** Of built records, only strings leave anything to gain. */
