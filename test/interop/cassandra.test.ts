@@ -228,7 +228,7 @@ describe('on the embedded engine', () => {
       Buffer.alloc(200_000, id as number).equals(bytes as Buffer),
     );
     expect(whole.count()).toBe(40);
-    expect(() => read('files').count()).toThrow('a timestamp inside column "seen" is beyond');
+    expect(() => read('files').collect()).toThrow('a timestamp inside column "seen" is beyond');
   });
 
   it('refuses keys that would become one', async () => {
@@ -237,7 +237,7 @@ describe('on the embedded engine', () => {
       'INSERT INTO zeros (at, plain, nested) VALUES (0, {0.0: 1, -0.0: 2}, {[0.0]: 1, [-0.0]: 2})',
     );
     for (const column of ['plain', 'nested']) {
-      expect(() => read('zeros', { select: [column] }).count()).toThrow(
+      expect(() => read('zeros', { select: [column] }).collect()).toThrow(
         `a map in column "${column}" has keys that a Map takes as one`,
       );
     }

@@ -86,8 +86,8 @@ test.skipIf(process.env.ORACLE_SEEDS)('every operator and action gave records to
 test('the pipelines draw on every method of RDD that computes something', () => {
   const describesTheRdd =
     /^(constructor|get[A-Z].*|is.*Checkpointed|preferredLocations|setName|to.*String)$/;
-  // An estimate, a display, and the formats that have interop tests of their own.
-  const notComparable = /^(countApproxDistinct.*|show|saveAs(?!Text|Object).*|saveTo.*)$/;
+  // An estimate, two displays, and the formats that have interop tests of their own.
+  const notComparable = /^(countApproxDistinct.*|show|explain|saveAs(?!Text|Object).*|saveTo.*)$/;
   const missing = Object.entries(Object.getOwnPropertyDescriptors(RDD.prototype))
     .filter(([name, { get }]) => !get && !describesTheRdd.test(name) && !notComparable.test(name))
     .filter(([name]) => !(name in operators) && !(name in actions));

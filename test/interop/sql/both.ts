@@ -230,7 +230,7 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
     const read = sc.database({ url: server().url, query: `SELECT ${slow} AS slow` });
     const running = isPostgres
       ? "SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
-      : "SELECT 1 FROM information_schema.processlist WHERE info LIKE 'SELECT benchmark%' AND command = 'Execute'";
+      : "SELECT 1 FROM information_schema.processlist WHERE info LIKE '%benchmark(1e12%' AND id <> connection_id()";
     const counting = (blocking ? read.mapPartitions((rows) => rows) : read).async.count();
     await vi.waitFor(async () => expect(await server().sql(running)).toHaveLength(1), 60_000);
     counting.cancel();
@@ -249,7 +249,7 @@ export function commonTests(sc: SparkContext, server: () => SqlServer, isPostgre
     const program = `import { SparkContext } from 'spark-ts';
       const sc = SparkContext.getOrCreate();
       const rows = sc.database(${JSON.stringify(source)});
-      console.log(rows.count() + rows.count());
+      console.log(rows.collect().length + rows.collect().length);
       sc.stop();`;
     const { stdout, stderr } = await sparkSubmit(['--master', 'local[1]', 'main.ts'], {
       cwd: folderWith({ 'main.ts': program }),
