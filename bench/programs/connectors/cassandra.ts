@@ -1,8 +1,9 @@
-import { SparkContext } from 'spark-ts';
+import { SparkConf, SparkContext } from 'spark-ts';
 
 const [options, work, count] = process.argv.slice(2);
 const cluster = JSON.parse(options);
-const sc = new SparkContext();
+// The optimizer would fetch one column, where the loop by hand fetches all.
+const sc = new SparkContext(new SparkConf().set('spark.optimizer.enabled', false));
 // The executors start before the clock does, as the loop's process has.
 sc.range(2).count();
 
