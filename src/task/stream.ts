@@ -37,7 +37,7 @@ export function announcePauses(): Pause {
   return Promise.resolve();
 }
 
-export function* streamOf(reader: BatchReader): Stream<never> {
+export function* streamOf<B = Batch>(reader: BatchReader<B>): Generator<B, void, void> {
   for (let batch = reader.next(); batch; batch = reader.next()) yield batch;
 }
 

@@ -42,7 +42,7 @@ export function* readParquet(
     table.open(group);
     for (let left = rows; left > 0; left -= size) {
       const batch = decoding(() => table.read(Math.min(size, left)));
-      yield scan?.wants(shape) ? batch : rowsOf(batch);
+      yield scan?.wants(shape) ? batch : batch.records();
     }
   }
 }
@@ -56,12 +56,6 @@ function decoding<T>(work: () => T): T {
       ? error
       : new Damage(messageOf(error));
   }
-}
-
-function rowsOf({ length, record }: ScannedBatch): unknown[] {
-  const rows: unknown[] = [];
-  for (let row = 0; row < length; row++) rows.push(record(row));
-  return rows;
 }
 
 function middleOf({ columns }: RowGroup): number {

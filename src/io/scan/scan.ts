@@ -93,4 +93,10 @@ export class ScannedBatch {
     /** The address of the text's first unit. */
     readonly base = 0,
   ) {}
+
+  records(): unknown[] {
+    const records: unknown[] = [];
+    for (let row = 0; row < this.length; row++) records.push(this.record(row));
+    return records;
+  }
 }

@@ -38,7 +38,7 @@ class Probe extends Flow {
   readonly noted: LoopStep[] = [];
 
   constructor() {
-    super(streamOf({ next: () => undefined }));
+    super(streamOf<never>({ next: () => undefined }));
   }
 
   override through(step: LoopStep): this {

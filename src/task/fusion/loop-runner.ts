@@ -97,12 +97,7 @@ export class LoopRunner {
     }
     const isPairs = batch instanceof PairBatch;
     const loop = (this.plain[Number(isPairs)] ??= plainLoop(steps, sink, isPairs));
-    if (!(batch instanceof ScannedBatch)) return loop(batch, fns, sink);
-    return loop(
-      Array.from({ length: batch.length }, (_, row) => batch.record(row)),
-      fns,
-      sink,
-    );
+    return loop(batch instanceof ScannedBatch ? batch.records() : batch, fns, sink);
   }
 
   close(): void {

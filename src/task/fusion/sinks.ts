@@ -78,20 +78,22 @@ const folding: Merging = {
     ${refusePromise('accumulated', 'a reduction')}`,
 };
 
+const FOLD: SinkCode = {
+  name: 'fold',
+  takes: 'record',
+  before: 'const fold = sink.fn; let { started, accumulated } = sink;',
+  each: folding.store(folding.merged('x')),
+  merging: folding,
+  after: 'sink.started = started; sink.accumulated = accumulated;',
+};
+
 /** Starts from the first record unless it is given a value to start from. */
 export class FoldSink implements Sink {
   readers: Sink['readers'];
   merges: Sink['merges'];
   started = false;
   accumulated: unknown;
-  readonly code: SinkCode = {
-    name: 'fold',
-    takes: 'record',
-    before: 'const fold = sink.fn; let { started, accumulated } = sink;',
-    each: folding.store(folding.merged('x')),
-    merging: folding,
-    after: 'sink.started = started; sink.accumulated = accumulated;',
-  };
+  readonly code = FOLD;
 
   constructor(
     readonly fn: Reducer,
@@ -152,20 +154,22 @@ const combining: Merging = {
   }`,
 };
 
+const COMBINE: SinkCode = {
+  name: 'combine',
+  takes: 'pair',
+  before: `const { create, merge, combiner } = sink;
+      let { table, values } = combiner, { untilCheck } = sink, slot = 0;`,
+  each: `slot = table.insert(k); ${combining.store(combining.merged('v'))}`,
+  merging: combining,
+  after: 'sink.untilCheck = untilCheck;',
+};
+
 /** Merges each pair into a hash table, and calls `makeRoom` when the table has outgrown memory. */
 export class CombineSink implements Sink {
   /** Records until memory is next looked at. The first looks come early, in case values are large. */
   untilCheck = MIN_CHECK_INTERVAL;
   private interval = MIN_CHECK_INTERVAL;
-  readonly code: SinkCode = {
-    name: 'combine',
-    takes: 'pair',
-    before: `const { create, merge, combiner } = sink;
-      let { table, values } = combiner, { untilCheck } = sink, slot = 0;`,
-    each: `slot = table.insert(k); ${combining.store(combining.merged('v'))}`,
-    merging: combining,
-    after: 'sink.untilCheck = untilCheck;',
-  };
+  readonly code = COMBINE;
 
   constructor(
     readonly combiner: ExternalCombiner,

@@ -24,8 +24,7 @@ export function readFiles(
 ): Flow {
   const split = lengthen(scope.env.input(id, partition).split!);
   function* batches(scan?: Scan): Stream<ScannedBatch> {
-    const reader = readSplit(source, split, scope.io, scan);
-    for (let batch = reader.next(); batch; batch = reader.next()) yield batch;
+    yield* streamOf(readSplit(source, split, scope.io, scan));
   }
   const read = (scan?: Scan): Stream<ScannedBatch> => metered(scope, batches(scan));
   const pruned = source.format === 'parquet' ? (scan: Scan) => read(onlyDemandOf(scan)) : undefined;
